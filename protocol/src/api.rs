@@ -32,6 +32,13 @@ pub mod path {
     pub const KEY: &str = "/api/key";
 }
 
+/// The API's own HTTP headers.
+pub mod header {
+    /// In a reply, the MAC of the node that answered. In a request, the MAC or the decimal chip id
+    /// of the node that it is meant for; any other node answers 421 and does nothing.
+    pub const NODE: &str = "Spore-Node";
+}
+
 #[cfg(feature = "std")]
 mod replies;
 #[cfg(feature = "std")]

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::ClusterSummary;
 use super::lenient::{self, keywords};
 
 /// A node's figures, identity and routes. Classic nodes give only the figures, `api` and perhaps `labels`.
@@ -16,6 +17,9 @@ pub struct NodeStatus {
     pub resources: Resources,
     #[serde(deserialize_with = "lenient::or_default", skip_serializing_if = "Option::is_none")]
     pub hostname: Option<String>,
+    /// Such as `5C:CF:7F:01:02:03`.
+    #[serde(deserialize_with = "lenient::or_default", skip_serializing_if = "Option::is_none")]
+    pub mac: Option<String>,
     #[serde(deserialize_with = "lenient::labels")]
     pub labels: BTreeMap<String, String>,
     #[serde(deserialize_with = "lenient::or_default", skip_serializing_if = "Option::is_none")]
@@ -27,6 +31,8 @@ pub struct NodeStatus {
     pub health: Option<Health>,
     #[serde(deserialize_with = "lenient::or_default", skip_serializing_if = "Option::is_none")]
     pub lock: Option<Lock>,
+    #[serde(deserialize_with = "lenient::or_default", skip_serializing_if = "Option::is_none")]
+    pub cluster: Option<ClusterSummary>,
     #[serde(deserialize_with = "lenient::or_default")]
     pub api: Vec<Route>,
 }
@@ -136,6 +142,8 @@ pub struct Drops {
     pub requests: u32,
     /// A WebSocket client read too slowly.
     pub frames: u32,
+    /// There was no room for a member's labels, firmware or routes.
+    pub details: u32,
 }
 
 /// Whether a node asks for a login.
