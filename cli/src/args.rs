@@ -6,10 +6,11 @@ use std::time::Duration;
 use clap::Parser;
 use clap::error::{ContextKind, ContextValue};
 
-use crate::client::Address;
 use crate::commands::Command;
 use crate::error::USAGE_EXIT;
 use crate::output::Output;
+use spore_base::settings::without_login;
+use spore_client::Address;
 
 /// Operate a cluster of ESP8266 boards
 #[derive(Debug, Parser)]
@@ -58,11 +59,6 @@ pub(crate) fn parse() -> Result<Cli, ExitCode> {
         }
         ExitCode::from(USAGE_EXIT)
     })
-}
-
-/// A refused value as it may be quoted: a pasted URL can hold a password.
-pub(crate) fn without_login(value: &str) -> String {
-    value.rsplit_once('@').map_or(value.to_owned(), |(_, host)| format!("…@{host}"))
 }
 
 fn summary(error: &clap::Error) -> String {

@@ -1,12 +1,12 @@
 //! What every command is given.
 
 use crate::args::Globals;
-use crate::client::{Address, Client};
-use crate::discovery::Discovery;
-use crate::home::Home;
-use crate::keys::Keys;
 use crate::output::Output;
-use crate::settings::Settings;
+use spore_base::home::Home;
+use spore_base::settings::Settings;
+use spore_client::discovery::Discovery;
+use spore_client::keys::Keys;
+use spore_client::{Address, Client};
 
 /// Cheap to clone. Making one reads no file and contacts no node.
 #[derive(Clone)]

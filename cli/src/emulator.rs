@@ -24,7 +24,7 @@ use spore_protocol::bundle::Bundle;
 use self::machine::Machine;
 pub(crate) use self::measure::{Measurements, measure};
 use crate::build::Target;
-use crate::firmware::{Content, FirmwareFile};
+use spore_base::firmware::{Content, FirmwareFile};
 
 /// What the chip has used since it last booted.
 #[derive(Clone, Copy, Debug, Default)]

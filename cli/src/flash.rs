@@ -19,7 +19,8 @@ use self::loader::Loader;
 use self::plan::Step;
 use self::provision::ConfigSummary;
 pub(crate) use self::provision::{LockChange, Provision};
-use crate::output::{Output, units};
+use crate::output::Output;
+use spore_base::units;
 
 /// The ROM reaches no further.
 const MAX_ERASE: u32 = 4 << 20;

@@ -6,26 +6,17 @@
 mod args;
 mod bridge;
 mod build;
-mod client;
 mod commands;
 mod context;
-mod discovery;
 mod emulator;
 mod error;
-mod firmware;
 mod flash;
 mod follow;
-mod hex;
-mod home;
-mod keys;
 mod output;
 mod port;
 mod rollout;
 mod select;
-mod settings;
 pub mod sim;
-mod sim_record;
-mod text_file;
 mod top;
 
 use std::process::ExitCode;

@@ -7,7 +7,6 @@ mod page;
 mod results;
 mod safe;
 mod table;
-pub(crate) mod units;
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};

@@ -30,10 +30,10 @@ pub(crate) use self::rollback::roll_back;
 use self::schedule::Schedule;
 use self::survey::Target;
 use crate::args;
-use crate::client::Node;
 use crate::context::Context;
-use crate::firmware::{Content, FirmwareFile};
 use crate::output::Output;
+use spore_base::firmware::{Content, FirmwareFile};
+use spore_client::Node;
 
 #[derive(Clone, Debug, clap::Args)]
 pub(crate) struct Options {

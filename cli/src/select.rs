@@ -7,10 +7,11 @@ use futures_util::{StreamExt, stream};
 use spore_protocol::api::{Member, MemberStatus};
 use wildmatch::WildMatch;
 
-use crate::client::{Address, Node};
+use crate::args;
 use crate::context::Context;
 use crate::output::{NodeResult, Results};
-use crate::{args, sim_record};
+use spore_client::sim_record;
+use spore_client::{Address, Node};
 
 /// How many nodes are asked at once.
 const PARALLEL: usize = 32;

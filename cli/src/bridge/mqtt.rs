@@ -25,7 +25,8 @@ use self::outbox::Outbox;
 use self::topic::Subject;
 pub(crate) use self::topic::Topics;
 use crate::follow::{Peer, Peers, Roster, Shared, Workers};
-use crate::output::{Output, units};
+use crate::output::Output;
+use spore_base::units;
 
 const ONLINE: &str = "online";
 const OFFLINE: &str = "offline";

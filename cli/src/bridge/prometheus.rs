@@ -11,9 +11,9 @@ use tokio::net::TcpListener;
 use tokio::time::{MissedTickBehavior, sleep};
 
 use self::metrics::Metrics;
-use crate::client::Node;
 use crate::follow::{Roster, Shared, Workers};
 use crate::output::Output;
+use spore_client::Node;
 
 /// Between the first polls of two nodes. The offset then stays, so the air is never crowded.
 const STAGGER: Duration = Duration::from_millis(20);

@@ -10,12 +10,13 @@ use spore_protocol::api::{MemberStatus, path};
 use spore_protocol::config::settings::{self, HOSTNAME};
 use spore_protocol::config::{Invalid, Kind, Setting};
 
-use crate::client::{Node, Reply};
+use crate::args;
 use crate::context::Context;
 use crate::error::Usage;
 use crate::output::{Cell, Page, Results, Tone, plain};
 use crate::select::Selection;
-use crate::{args, text_file};
+use spore_base::text_file;
+use spore_client::{Node, Reply};
 
 /// Read and change a node's stored settings
 #[derive(Debug, clap::Args)]

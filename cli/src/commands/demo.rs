@@ -9,10 +9,10 @@ use serde_json::Value;
 use tempfile::TempDir;
 use tokio::process::Command;
 
-use crate::client::Node;
 use crate::context::{Context, interrupted};
 use crate::output::{Page, Report, Tone};
 use crate::sim::{Cluster, Plan};
+use spore_client::Node;
 
 const NODES: usize = 5;
 const PATIENCE: Duration = Duration::from_secs(30);

@@ -7,10 +7,11 @@ use anyhow::Result;
 use serde::Serialize;
 use spore_protocol::api::NodeStatus;
 
-use crate::client::Reply;
 use crate::context::Context;
-use crate::output::{NodeResult, Page, Report, Tone, units};
+use crate::output::{NodeResult, Page, Report, Tone};
 use crate::select::Selection;
+use spore_base::units;
+use spore_client::Reply;
 
 /// A long list of names would bury the advice. The JSON has them all.
 const NAMES_SHOWN: usize = 6;

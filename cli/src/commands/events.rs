@@ -7,11 +7,11 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use clap::builder::NonEmptyStringValueParser;
 
-use crate::client::Node;
 use crate::context::Context;
 use crate::error::Usage;
 use crate::select::Selection;
-use crate::text_file;
+use spore_base::text_file;
+use spore_client::Node;
 
 /// Watch and fire events
 #[derive(Debug, clap::Args)]

@@ -6,13 +6,15 @@ use std::time::Duration;
 use anyhow::{Context as _, Result, bail};
 use spore_protocol::config::settings;
 
+use crate::args;
 use crate::context::Context;
 use crate::error::Usage;
-use crate::firmware::{self, Content, FirmwareFile};
 use crate::flash::{Firmware, Flashed, Job, LockChange, Provision};
-use crate::output::{Page, Report, Tone, units};
+use crate::output::{Page, Report, Tone};
 use crate::port::PortArgs;
-use crate::{args, text_file};
+use spore_base::firmware::{self, Content, FirmwareFile};
+use spore_base::text_file;
+use spore_base::units;
 
 /// Variables of `.env`, besides those for Wi-Fi, and the settings that they provision.
 const VARIABLES: [(&str, &str); 3] = [

@@ -8,9 +8,9 @@ use spore_protocol::bundle::{Bundle, Descriptor};
 use spore_protocol::image::{Format, Image};
 
 use crate::context::Context;
-use crate::firmware::{Content, FirmwareFile, identity};
-use crate::hex;
-use crate::output::{Cell, Page, Report, Tone, units};
+use crate::output::{Cell, Page, Report, Tone};
+use spore_base::firmware::{Content, FirmwareFile, identity};
+use spore_base::units;
 
 /// Inspect firmware files
 #[derive(Debug, clap::Args)]

@@ -10,7 +10,8 @@ use serde::Serialize;
 
 use crate::args::Cli;
 use crate::context::Context;
-use crate::output::{Page, Report, units};
+use crate::output::{Page, Report};
+use spore_base::units;
 
 /// Write a man page for each command
 #[derive(Debug, clap::Args)]

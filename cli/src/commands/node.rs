@@ -10,10 +10,10 @@ use anyhow::Result;
 use serde_json::Value;
 use spore_protocol::api::{Endpoints, Param, path};
 
-use crate::client::Node;
 use crate::context::Context;
 use crate::output::{Page, Table};
 use crate::select::Selection;
+use spore_client::Node;
 
 const BOOT_TIMEOUT: Duration = Duration::from_secs(30);
 

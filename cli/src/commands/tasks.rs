@@ -6,11 +6,12 @@ use anyhow::{Result, bail};
 use spore_protocol::api::{Task, TaskOutcome, Tasks, path};
 
 use crate::args;
-use crate::client::{Node, NodeError, Reply};
 use crate::context::Context;
 use crate::error::Usage;
-use crate::output::{Cell, Page, Table, Tone, units};
+use crate::output::{Cell, Page, Table, Tone};
 use crate::select::Selection;
+use spore_base::units;
+use spore_client::{Node, NodeError, Reply};
 
 const EVERY_TASK: &str = "*";
 

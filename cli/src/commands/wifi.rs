@@ -9,10 +9,10 @@ use anyhow::{Result, bail};
 use serde_json::Value;
 use spore_protocol::api::{NetworkStatus, Scan, Wifi, path};
 
-use crate::client::{Node, Reply};
 use crate::context::Context;
 use crate::output::{Cell, Page, Table, Tone};
 use crate::select::Selection;
+use spore_client::{Node, Reply};
 
 const SCAN_POLL: Duration = Duration::from_millis(250);
 const SCAN_TIMEOUT: Duration = Duration::from_secs(15);

@@ -14,7 +14,7 @@ use spore_protocol::layout::Slot;
 use tokio::time::{Instant, sleep};
 
 use super::Emulator;
-use crate::client::Node;
+use spore_client::Node;
 
 const ROUNDS: u64 = 50;
 const MEMBERS: usize = 64;

@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, bail};
 
 use super::loader::Loader;
-use crate::output::{Output, units};
+use crate::output::Output;
+use spore_base::units;
 
 const SYNCS_PER_ROUND: usize = 5;
 /// One with each of the two timings that boards need.

@@ -9,9 +9,9 @@ use spore_protocol::image::{Format, Image};
 use spore_protocol::layout::{SECTOR, Slot};
 
 use crate::build::Target;
-use crate::firmware::{Content, FirmwareFile};
-use crate::output::units;
-use crate::text_file;
+use spore_base::firmware::{Content, FirmwareFile};
+use spore_base::text_file;
+use spore_base::units;
 
 const BOOTLOADER: &str = "bin/boot_v1.7.bin";
 const RADIO_DATA: &str = "bin/esp_init_data_default_v08.bin";

@@ -5,10 +5,10 @@ use std::time::Duration;
 use anyhow::{Result, anyhow};
 use spore_protocol::api::{Member, MemberStatus};
 
-use crate::client::{Address, Client, Node};
 use crate::context::Context;
 use crate::output::Output;
 use crate::select::Selection;
+use spore_client::{Address, Client, Node};
 
 /// A node that has just restarted lists nobody but itself, so one list is not believed.
 const MISSES_TO_FORGET: u8 = 3;

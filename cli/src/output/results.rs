@@ -5,7 +5,7 @@ use std::fmt::Display;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::{Cell, Output, Page, Report, Table, Tone};
-use crate::client::Node;
+use spore_client::Node;
 
 /// `{"ok", "results": [{"node", "hostname", "ok", "data" or "error"}]}`.
 pub(crate) struct Results<T>(pub Vec<NodeResult<T>>);

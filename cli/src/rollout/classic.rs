@@ -12,8 +12,8 @@ use super::plan::ClassicFacts;
 use super::poll;
 use super::reboot::{Clock, Watch};
 use super::report::Verdict;
-use crate::client::{NodeError, UploadEnd};
-use crate::output::units;
+use spore_base::units;
+use spore_client::{NodeError, UploadEnd};
 
 const ATTEMPTS: usize = 3;
 /// How often a node may turn a connection away before that counts as an attempt.

@@ -17,10 +17,11 @@ use super::report::{NodeReport, Outcome, Verdict};
 use super::schedule::Schedule;
 use super::survey::Target;
 use super::{Options, classic, native};
-use crate::client::Node;
 use crate::context::interrupted;
-use crate::firmware::{Content, FirmwareFile};
-use crate::output::{Output, units};
+use crate::output::Output;
+use spore_base::firmware::{Content, FirmwareFile};
+use spore_base::units;
+use spore_client::Node;
 
 #[derive(Clone, Copy)]
 pub(super) struct Setting<'a> {

@@ -14,8 +14,8 @@ use super::executor::Job;
 use super::plan::{idle_slot, is_image_of};
 use super::poll::{self, brisk};
 use super::report::{Outcome, Verdict};
-use crate::client::{Node, NodeError};
-use crate::output::units;
+use spore_base::units;
+use spore_client::{Node, NodeError};
 
 const SMALLEST_PIECE: usize = SECTOR as usize;
 const FIRST_PIECE: usize = 16 << 10;

@@ -10,7 +10,7 @@ use spore_protocol::bundle::Bundle;
 use spore_protocol::image::{Format, Image};
 use spore_protocol::layout::Slot;
 
-use crate::firmware::{Content, FirmwareFile};
+use spore_base::firmware::{Content, FirmwareFile};
 
 /// The sectors at the end of a classic node's flash that hold its EEPROM and the SDK's data.
 const CLASSIC_RESERVED: usize = 20 << 10;

@@ -6,7 +6,7 @@ use futures_util::StreamExt;
 use futures_util::stream::FuturesUnordered;
 use tokio::time::{Instant, MissedTickBehavior, interval, sleep};
 
-use crate::client::{Node, NodeError};
+use spore_client::{Node, NodeError};
 
 pub(super) const INTERVAL: Duration = Duration::from_millis(150);
 pub(super) const SOAK_INTERVAL: Duration = Duration::from_millis(500);

@@ -7,8 +7,9 @@ use std::time::Duration;
 use indicatif::{MultiProgress, ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
 use super::report::Outcome;
-use crate::client::Node;
-use crate::output::{Output, safe, units};
+use crate::output::{Output, safe};
+use spore_base::units;
+use spore_client::Node;
 
 pub(super) struct Progress {
     out: Output,

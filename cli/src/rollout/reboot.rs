@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use spore_protocol::api::{Tasks, path};
 
 use super::poll::brisk;
-use crate::client::{Node, NodeError};
+use spore_client::{Node, NodeError};
 
 /// How far the newest `lastSeen` may lag behind the node's clock.
 pub(super) const LAST_SEEN_LAG: Duration = Duration::from_secs(2);

@@ -7,9 +7,9 @@ use spore_protocol::api::Firmware;
 
 use super::plan::{Decision, Facts, idle_slot};
 use super::survey::Target;
-use crate::client::Node;
-use crate::firmware::{Content, FirmwareFile};
 use crate::output::{self, Cell, Page, Table, Tone};
+use spore_base::firmware::{Content, FirmwareFile};
+use spore_client::Node;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -115,7 +115,7 @@ impl NodeReport {
         if let Facts::Native(facts) = &target.facts {
             report.from = Some(facts.status.running.firmware.clone());
             if let Some(Content::Bundle(bundle)) = file.map(|file| &file.content) {
-                report.to = Some(crate::firmware::identity(bundle.manifest().identity));
+                report.to = Some(spore_base::firmware::identity(bundle.manifest().identity));
                 report.size = Some(bundle.image(idle_slot(&facts.status)).len());
             }
         }

@@ -9,8 +9,8 @@ use spore_protocol::api::{Firmware, IdleState, UpdateStatus, path};
 
 use super::native::status;
 use super::poll;
-use crate::client::Node;
-use crate::output::units;
+use spore_base::units;
+use spore_client::Node;
 
 #[derive(Serialize)]
 #[serde(transparent)]

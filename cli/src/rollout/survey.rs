@@ -10,8 +10,8 @@ use super::journal::{Journal, Key, Step};
 use super::plan::{ClassicFacts, Facts, NativeFacts};
 use super::poll::patiently;
 use super::reboot::{Clock, LAST_SEEN_LAG};
-use crate::client::{Node, NodeError};
 use crate::context::Context;
+use spore_client::{Node, NodeError};
 
 /// Above the size of most fleets, so that nodes that do not answer are all waited for at once.
 const PARALLEL: usize = 64;

@@ -12,10 +12,10 @@ use futures_util::{StreamExt, TryStreamExt, stream};
 use spore_host::{Attachment, Interface, Options, Running};
 use tokio::time::{Instant, sleep};
 
-use crate::client::{Client, Node, NodeError};
 use crate::emulator::{self, Emulator};
 use crate::error::Usage;
 use crate::output::safe;
+use spore_client::{Client, Node, NodeError};
 
 /// Five for each idle node, and ample room for connections.
 const WANTED_FILES: u64 = 10_000;

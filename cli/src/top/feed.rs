@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use crate::client::Event;
+use spore_client::Event;
 
 const KEPT: usize = 200;
 /// The same event on another node within this time is the same broadcast.

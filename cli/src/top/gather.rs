@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 use tokio::time::{MissedTickBehavior, sleep};
 
 use super::model::Model;
-use crate::client::Node;
 use crate::follow::{Backoff, Roster, Shared, Workers};
+use spore_client::Node;
 
 pub(super) async fn run(
     mut roster: Roster,

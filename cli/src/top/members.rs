@@ -10,7 +10,8 @@ use spore_protocol::api::{Firmware, FirmwareState, MemberStatus};
 
 use super::model::{HISTORY, Watched, latest};
 use crate::commands::cluster::members::labels;
-use crate::output::{safe, units};
+use crate::output::safe;
+use spore_base::units;
 
 const LOW_HEAP: i64 = 10_000;
 const WEAK_SIGNAL: i64 = -80;

@@ -15,7 +15,7 @@ use super::feed::Entry;
 use super::members::{self, text, version};
 use super::model::{Model, Watched, latest};
 use crate::commands::cluster::members::labels;
-use crate::output::units;
+use spore_base::units;
 
 /// Each puts the worst first, among nodes that are equally well.
 const ORDERS: [&str; 4] = ["name", "heap", "signal", "uptime"];

@@ -1,9 +1,9 @@
 //! `.env` files.
 
 // Included by path, which spares the fuzzer a build of the whole CLI.
-#[path = "../../../cli/src/text_file/encoding.rs"]
+#[path = "../../../cli/base/src/text_file/encoding.rs"]
 mod encoding;
-#[path = "../../../cli/src/settings/dotenv.rs"]
+#[path = "../../../cli/base/src/settings/dotenv.rs"]
 mod shell;
 
 use shell::{Doubt, Found};

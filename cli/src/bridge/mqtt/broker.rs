@@ -14,7 +14,7 @@ use rustls::{ClientConfig, RootCertStore};
 
 use super::topic::unescape;
 use crate::error::Usage;
-use crate::text_file;
+use spore_base::text_file;
 
 /// Has no `Debug`, and its `Display` leaves out the login.
 pub(crate) struct Broker {

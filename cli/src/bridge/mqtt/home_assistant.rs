@@ -11,7 +11,7 @@ use spore_protocol::api::NodeStatus;
 
 use self::light::Light;
 use super::{Bridge, Topics};
-use crate::client::{Event, Node, NodeError};
+use spore_client::{Event, Node, NodeError};
 
 /// A stock service, and the entity that stands for it.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -11,8 +11,8 @@ use tokio::time::Instant;
 
 use super::Bridge;
 use super::home_assistant::Device;
-use crate::client::{Event, EventSocket, Node, NodeError};
 use crate::follow::Backoff;
+use spore_client::{Event, EventSocket, Node, NodeError};
 
 const MAX_WAITING_COMMANDS: usize = 64;
 /// A command waits this long for a node that is restarting. Later it would be a surprise.

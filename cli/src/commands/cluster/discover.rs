@@ -10,10 +10,10 @@ use futures_util::StreamExt;
 use serde::Serialize;
 
 use crate::args;
-use crate::client::Address;
 use crate::context::Context;
-use crate::discovery::{ADVICE, Sighting, Via};
 use crate::output::{Page, Report, Table};
+use spore_client::Address;
+use spore_client::discovery::{ADVICE, Sighting, Via};
 
 /// Four full clusters. More than this is a flood of invented answers.
 const MAX_NODES: usize = 1024;

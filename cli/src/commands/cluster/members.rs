@@ -7,8 +7,9 @@ use serde::Serialize;
 use spore_protocol::api::{Firmware, FirmwareState, Member, MemberStatus};
 
 use crate::context::Context;
-use crate::output::{Cell, Page, Report, Table, Tone, units};
+use crate::output::{Cell, Page, Report, Table, Tone};
 use crate::select::Selection;
+use spore_base::units;
 
 /// List the members that the entry node knows
 #[derive(Debug, Default, clap::Args)]

@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 use serde_json::Value;
 
 use crate::output::plain;
-use crate::text_file;
+use spore_base::text_file;
 
 /// Describes the file, and is no setting.
 const META: &str = "_meta";

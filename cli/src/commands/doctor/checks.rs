@@ -7,9 +7,9 @@ use spore_protocol::api::{FirmwareState, ResetReason};
 use super::Problem;
 use super::Severity::{Error, Note, Warning};
 use super::survey::{Survey, View};
-use crate::client::Node;
-use crate::keys::Keys;
-use crate::output::units;
+use spore_base::units;
+use spore_client::Node;
+use spore_client::keys::Keys;
 
 /// Where a node starts to shed load, unless it is configured otherwise.
 const LOW_HEAP: u32 = 10_000;

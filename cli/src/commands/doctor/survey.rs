@@ -7,11 +7,11 @@ use std::time::Duration;
 use anyhow::Result;
 use spore_protocol::api::{MemberStatus, NetworkStatus, NodeStatus, path};
 
-use crate::client::{Node, NodeError, Reply};
 use crate::commands::cluster::discover;
 use crate::context::Context;
 use crate::output::{NodeResult, Results};
 use crate::select::Selection;
+use spore_client::{Node, NodeError, Reply};
 
 const SEARCH_TIME: Duration = Duration::from_secs(1);
 

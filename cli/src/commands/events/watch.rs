@@ -11,10 +11,11 @@ use serde_json::Value;
 use tokio::sync::Notify;
 use wildmatch::WildMatch;
 
-use crate::client::{Event, EventSocket, Node, NodeError};
 use crate::context::Context;
-use crate::output::{NodeResult, Page, Report, Tone, units};
+use crate::output::{NodeResult, Page, Report, Tone};
 use crate::select::Selection;
+use spore_base::units;
+use spore_client::{Event, EventSocket, Node, NodeError};
 
 const FIRST_RETRY: Duration = Duration::from_millis(100);
 const SLOWEST_RETRY: Duration = Duration::from_secs(1);

@@ -7,10 +7,11 @@ use spore_protocol::api::{Lock, Member, MemberStatus, path};
 use spore_protocol::config::settings::ADMIT_CLASSIC;
 use spore_protocol::key::{KeyChange, OperatorKey, Signed};
 
-use crate::client::{Node, NodeError};
 use crate::context::Context;
-use crate::output::{Results, units};
+use crate::output::Results;
 use crate::select::Selection;
+use spore_base::units;
+use spore_client::{Node, NodeError};
 
 pub(super) async fn install(
     admit_classic: bool,

@@ -9,10 +9,11 @@ use spore_protocol::key::{KeyChange, OperatorKey};
 
 use super::change::{send, unchanged};
 use super::waiting::Waiting;
-use crate::client::Node;
 use crate::context::Context;
-use crate::output::{NodeResult, Results, units};
+use crate::output::{NodeResult, Results};
 use crate::select::Selection;
+use spore_base::units;
+use spore_client::Node;
 
 pub(super) async fn run(force: bool, cx: &Context) -> Result<()> {
     let current = super::current(cx)?;

@@ -7,10 +7,10 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
-use crate::client::{Client, Node};
-use crate::home::{self, Home};
 use crate::output::Results;
-use crate::text_file;
+use spore_base::home::{self, Home};
+use spore_base::text_file;
+use spore_client::{Client, Node};
 
 const FILE: &str = "rotations.json";
 const VERSION: u32 = 1;

@@ -5,9 +5,9 @@ use reqwest::{Method, RequestBuilder};
 use serde_json::Value;
 
 use crate::args;
-use crate::client::Node;
 use crate::context::Context;
 use crate::select::Selection;
+use spore_client::Node;
 
 /// Call any endpoint, such as one that a service adds
 #[derive(Debug, clap::Args)]

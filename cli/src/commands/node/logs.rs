@@ -7,10 +7,10 @@ use futures_util::future::try_join_all;
 use serde::Serialize;
 use spore_protocol::api::{LogEntry, LogLevel, Logs, path};
 
-use crate::client::{Node, NodeError, Reply};
 use crate::context::Context;
 use crate::output::{Cell, NodeResult, Page, Report, Tone};
 use crate::select::Selection;
+use spore_client::{Node, NodeError, Reply};
 
 const POLL: Duration = Duration::from_millis(500);
 

@@ -3,11 +3,12 @@
 use anyhow::Result;
 use spore_protocol::api::{Drops, Health, NodeStatus};
 
-use crate::client::Node;
 use crate::commands::cluster::members::{firmware, labels};
 use crate::context::Context;
-use crate::output::{Cell, Page, Table, Tone, units};
+use crate::output::{Cell, Page, Table, Tone};
 use crate::select::Selection;
+use spore_base::units;
+use spore_client::Node;
 
 pub(super) async fn run(selection: &Selection, cx: &Context) -> Result<()> {
     let results = cx.on_nodes(selection, async |node| Ok(node.status().await?)).await?;

@@ -7,9 +7,10 @@ use spore_protocol::api::{Firmware, IdleState, UpdateStatus, path};
 
 use crate::args;
 use crate::context::Context;
-use crate::output::{Cell, Table, Tone, units};
+use crate::output::{Cell, Table, Tone};
 use crate::rollout::{explain, roll_back};
 use crate::select::Selection;
+use spore_base::units;
 
 /// Show what each slot holds, and whether the running image is on trial
 #[derive(Debug, clap::Args)]
@@ -40,7 +41,7 @@ pub(crate) struct Rollback {
 
 pub(super) async fn status(args: Status, cx: &Context) -> Result<()> {
     let ask =
-        async |node: &crate::client::Node| Ok(node.get::<UpdateStatus>(path::OTA_STATUS).await?);
+        async |node: &spore_client::Node| Ok(node.get::<UpdateStatus>(path::OTA_STATUS).await?);
     let table = || {
         Table::new(&["NODE", "BOARD", "RUNNING", "STATE", "OTHER SLOT", "NOTE"])
             .optional(&["BOARD"])

@@ -6,11 +6,11 @@ use std::time::Duration;
 use anyhow::{Context as _, Result, bail};
 use spore_protocol::api::{Member, MemberStatus};
 
-use crate::client::{Address, Node, NodeError};
 use crate::context::Context;
-use crate::firmware::{Content, FirmwareFile, last_build};
 use crate::rollout::{self, Options, Scope, patiently};
 use crate::select::Selection;
+use spore_base::firmware::{Content, FirmwareFile, last_build};
+use spore_client::{Address, Node, NodeError};
 
 /// Update every node: a canary first, then the rest together
 #[derive(Debug, clap::Args)]

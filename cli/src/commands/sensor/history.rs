@@ -6,11 +6,12 @@ use anyhow::{Result, bail};
 use serde::{Deserialize, Serialize};
 
 use super::chart;
-use crate::client::{Node, NodeError, Reply};
 use crate::context::Context;
 use crate::error::Usage;
-use crate::output::{Page, Tone, safe, units};
+use crate::output::{Page, Tone, safe};
 use crate::select::Selection;
+use spore_base::units;
+use spore_client::{Node, NodeError, Reply};
 
 const PATH: &str = "/api/sensor/history";
 const WIDEST_CHART: usize = 100;

@@ -9,7 +9,7 @@ use spore_protocol::bundle::synthetic;
 use crate::commands::image::Info;
 use crate::context::Context;
 use crate::error::Usage;
-use crate::firmware::FirmwareFile;
+use spore_base::firmware::FirmwareFile;
 
 /// Write a bundle for desktop nodes, which take on its identity but run no code from it
 #[derive(Debug, clap::Args)]

@@ -6,12 +6,12 @@ use std::time::Duration;
 use anyhow::{Context as _, Result};
 use spore_host::Options;
 
-use crate::client::Client;
 use crate::context::Context;
 use crate::emulator::{self, Emulator, Measurements};
-use crate::home::Home;
-use crate::keys::Keys;
 use crate::output::{Page, Report, Table};
+use spore_base::home::Home;
+use spore_client::Client;
+use spore_client::keys::Keys;
 
 /// QEMU on a busy desktop can be far slower than the chip.
 const TIMEOUT: Duration = Duration::from_secs(60);

@@ -9,12 +9,13 @@ use serde::Serialize;
 use spore_host::{Attachment, Interface, Segment};
 
 use crate::args;
-use crate::client::Node;
 use crate::context::{Context, interrupted};
 use crate::error::Usage;
-use crate::output::{Cell, Page, Report, Table, units};
+use crate::output::{Cell, Page, Report, Table};
 use crate::sim::{Cluster, Plan};
-use crate::sim_record::SimRecord;
+use spore_base::units;
+use spore_client::Node;
+use spore_client::sim_record::SimRecord;
 
 const DEFAULT_NODES: usize = 5;
 /// So that a script's first command sees the whole cluster, unless the nodes are set up to prevent it.

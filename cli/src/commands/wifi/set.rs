@@ -8,12 +8,12 @@ use anyhow::{Context as _, Result, bail};
 use spore_protocol::api::path;
 use spore_protocol::config::settings::{WIFI_PASSWORD, WIFI_SSID};
 
-use crate::client::Node;
 use crate::commands::config::check;
 use crate::context::Context;
 use crate::error::Usage;
 use crate::select::Selection;
-use crate::{hex, text_file};
+use spore_base::text_file;
+use spore_client::Node;
 
 /// Move a node to another network
 ///

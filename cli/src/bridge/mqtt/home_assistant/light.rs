@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::client::Event;
+use spore_client::Event;
 
 const SOLID: &str = "solid";
 /// Each pattern, and whether it shows the chosen colour.

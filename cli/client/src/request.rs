@@ -9,8 +9,8 @@ use serde::{Serialize, Serializer};
 use serde_json::Value;
 use spore_protocol::api::Refusal;
 
-use super::{Node, NodeError};
-use crate::output::units;
+use crate::{Node, NodeError};
+use spore_base::units;
 
 /// A full list of 255 members is some 400 KB.
 const MAX_REPLY_BYTES: usize = 2 << 20;
@@ -19,7 +19,7 @@ const TIMEOUTS_PER_REPLY: u32 = 4;
 
 /// A reply as a typed value. It serializes as the node sent it, unknown fields included.
 #[derive(Clone, Debug)]
-pub(crate) struct Reply<T> {
+pub struct Reply<T> {
     pub value: T,
     pub raw: Value,
 }
@@ -39,7 +39,7 @@ impl<T> Serialize for Reply<T> {
 }
 
 /// A complete answer, whatever it says.
-pub(crate) struct Answer {
+pub struct Answer {
     pub path: String,
     pub status: u16,
     pub body: Vec<u8>,
@@ -47,7 +47,7 @@ pub(crate) struct Answer {
 
 impl Answer {
     /// The body as JSON, or else as a string; or the refusal that it holds.
-    pub(crate) fn accepted(self) -> Result<Value, NodeError> {
+    pub fn accepted(self) -> Result<Value, NodeError> {
         // serde_json refuses nesting beyond 128 levels.
         let json = serde_json::from_slice::<Value>(&self.body).ok();
         let text = String::from_utf8_lossy(&self.body);
@@ -80,7 +80,7 @@ impl Answer {
         cause.starts_with("no such route") || cause.eq_ignore_ascii_case("not found")
     }
 
-    pub(crate) fn parse<T: DeserializeOwned>(self) -> Result<Reply<T>, NodeError> {
+    pub fn parse<T: DeserializeOwned>(self) -> Result<Reply<T>, NodeError> {
         let path = self.path.clone();
         let raw = self.accepted()?;
         match T::deserialize(&raw) {
@@ -92,11 +92,11 @@ impl Answer {
 
 impl Node {
     /// `path` may end in a query.
-    pub(crate) async fn get<T: DeserializeOwned>(&self, path: &str) -> Result<Reply<T>, NodeError> {
+    pub async fn get<T: DeserializeOwned>(&self, path: &str) -> Result<Reply<T>, NodeError> {
         self.send(Method::GET, path, |request| request).await?.parse()
     }
 
-    pub(crate) async fn post<T: DeserializeOwned>(
+    pub async fn post<T: DeserializeOwned>(
         &self,
         path: &str,
         form: &[(&str, &str)],
@@ -109,7 +109,7 @@ impl Node {
     }
 
     /// Any request. `fill` adds its body and headers, and is called again after a login.
-    pub(crate) async fn send(
+    pub async fn send(
         &self,
         method: Method,
         path: &str,
@@ -119,7 +119,7 @@ impl Node {
         self.read(response).await
     }
 
-    pub(super) async fn read(&self, mut response: Response) -> Result<Answer, NodeError> {
+    pub(crate) async fn read(&self, mut response: Response) -> Result<Answer, NodeError> {
         let (path, status) = (response.url().path().to_owned(), response.status().as_u16());
         let body = async {
             let mut body = Vec::new();
@@ -136,7 +136,7 @@ impl Node {
         Ok(Answer { path, status, body })
     }
 
-    pub(super) async fn timely<T>(&self, work: impl Future<Output = T>) -> Result<T, NodeError> {
+    pub(crate) async fn timely<T>(&self, work: impl Future<Output = T>) -> Result<T, NodeError> {
         within(self.client.timeout, work).await
     }
 }

@@ -12,8 +12,8 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::tcp::{ReadHalf, WriteHalf};
 use tokio::net::{TcpSocket, TcpStream};
 
-use super::request::Answer;
-use super::{Node, NodeError};
+use crate::request::Answer;
+use crate::{Node, NodeError};
 
 const SEND_BUFFER: u32 = 8192;
 /// The send buffer, which Linux doubles, and the chip's receive window.
@@ -21,7 +21,7 @@ const IN_FLIGHT: usize = 2 * SEND_BUFFER as usize + 5840;
 const PIECE: usize = 2920;
 const MAX_REPLY: u64 = 16 << 10;
 
-pub(crate) enum UploadEnd {
+pub enum UploadEnd {
     /// Whatever it says.
     Answered(Answer),
     /// All was sent. The node may have rebooted before it answered.
@@ -30,17 +30,12 @@ pub(crate) enum UploadEnd {
 }
 
 impl Node {
-    pub(crate) fn timeout(&self) -> Duration {
+    pub fn timeout(&self) -> Duration {
         self.client.timeout
     }
 
     /// `boundary` must not occur in `file`. `taken` hears how much of it the node has at least.
-    pub(crate) async fn upload(
-        &self,
-        file: &[u8],
-        boundary: &str,
-        taken: impl Fn(usize),
-    ) -> UploadEnd {
+    pub async fn upload(&self, file: &[u8], boundary: &str, taken: impl Fn(usize)) -> UploadEnd {
         let node = self.with_timeout(self.timeout() * 2);
         let content_type = format!("multipart/form-data; boundary={boundary}");
         let opening = format!(

@@ -9,13 +9,13 @@ use directories::ProjectDirs;
 use tempfile::NamedTempFile;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Home {
+pub struct Home {
     config: Option<PathBuf>,
     state: Option<PathBuf>,
 }
 
 impl Home {
-    pub(crate) fn locate() -> Self {
+    pub fn locate() -> Self {
         if let Some(home) = std::env::var_os("SPORE_HOME").filter(|home| !home.is_empty()) {
             return Self::at(Path::new(&home));
         }
@@ -26,17 +26,17 @@ impl Home {
         }
     }
 
-    pub(crate) fn at(folder: &Path) -> Self {
+    pub fn at(folder: &Path) -> Self {
         Self { config: Some(folder.to_owned()), state: Some(folder.to_owned()) }
     }
 
     /// The path of something that the user would back up. Nothing is created.
-    pub(crate) fn config(&self, name: &str) -> Result<PathBuf> {
+    pub fn config(&self, name: &str) -> Result<PathBuf> {
         Ok(self.config.as_ref().context(NO_HOME)?.join(name))
     }
 
     /// The path of something that `spore` remembers between runs. Nothing is created.
-    pub(crate) fn state(&self, name: &str) -> Result<PathBuf> {
+    pub fn state(&self, name: &str) -> Result<PathBuf> {
         Ok(self.state.as_ref().context(NO_HOME)?.join(name))
     }
 }
@@ -44,7 +44,7 @@ impl Home {
 const NO_HOME: &str = "this user has no home folder; set SPORE_HOME to a folder for keys and state";
 
 /// Replaces a file, whole or not at all, with one that only this user can read.
-pub(crate) fn write_private(path: &Path, contents: &[u8]) -> Result<()> {
+pub fn write_private(path: &Path, contents: &[u8]) -> Result<()> {
     let write = || -> std::io::Result<()> {
         let folder = path.parent().unwrap_or(Path::new("."));
         create_private_folder(folder)?;
@@ -59,7 +59,7 @@ pub(crate) fn write_private(path: &Path, contents: &[u8]) -> Result<()> {
     write().with_context(|| format!("cannot write {}", path.display()))
 }
 
-pub(crate) fn create_private_folder(folder: &Path) -> std::io::Result<()> {
+pub fn create_private_folder(folder: &Path) -> std::io::Result<()> {
     let mut builder = DirBuilder::new();
     #[cfg(unix)]
     std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);

@@ -13,7 +13,7 @@ struct Build {
 }
 
 /// The newest bundle or PlatformIO image of the project that `dir` lies in, for `target` if given.
-pub(crate) fn last_build(
+pub fn last_build(
     dir: &Path,
     target: Option<&str>,
     is_usable: fn(&str) -> bool,

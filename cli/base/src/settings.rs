@@ -12,18 +12,17 @@ use std::sync::{Arc, OnceLock};
 
 use anyhow::{Result, anyhow, bail};
 
-use crate::args::without_login;
 use crate::text_file;
 
 const FILE: &str = ".env";
 
 /// Reads the file when first needed. A fault in one setting does not affect the others.
 #[derive(Clone, Default)]
-pub(crate) struct Settings {
+pub struct Settings {
     file: Arc<OnceLock<Result<String, String>>>,
 }
 
-pub(crate) struct Setting {
+pub struct Setting {
     pub value: String,
     /// `.env:3` or `the environment`, for messages.
     pub origin: String,
@@ -31,7 +30,7 @@ pub(crate) struct Setting {
 
 impl Setting {
     /// With a leading `~/` expanded, as a shell would have done.
-    pub(crate) fn path(&self) -> PathBuf {
+    pub fn path(&self) -> PathBuf {
         match self.value.strip_prefix("~/").zip(std::env::home_dir()) {
             Some((rest, home)) => home.join(rest),
             None => self.value.clone().into(),
@@ -41,7 +40,7 @@ impl Setting {
 
 impl Settings {
     /// An empty value counts as none.
-    pub(crate) fn get(&self, name: &str) -> Result<Option<Setting>> {
+    pub fn get(&self, name: &str) -> Result<Option<Setting>> {
         if let Some(value) = std::env::var_os(name).filter(|value| !value.is_empty()) {
             let Ok(value) = value.into_string() else {
                 bail!("{name} in the environment is not UTF-8");
@@ -58,7 +57,7 @@ impl Settings {
     }
 
     /// `WIFI_PASSWORD`, unless `WIFI_SSID` says that it belongs to another network.
-    pub(crate) fn wifi_password(&self, ssid: &OsStr) -> Result<Option<Setting>> {
+    pub fn wifi_password(&self, ssid: &OsStr) -> Result<Option<Setting>> {
         match self.get("WIFI_SSID")? {
             Some(named) if *ssid != *named.value => Ok(None),
             _ => self.get("WIFI_PASSWORD"),
@@ -66,7 +65,7 @@ impl Settings {
     }
 
     /// Not for secrets: a refusal quotes the value.
-    pub(crate) fn parsed<T: FromStr<Err: Display>>(&self, name: &str) -> Result<Option<T>> {
+    pub fn parsed<T: FromStr<Err: Display>>(&self, name: &str) -> Result<Option<T>> {
         let Some(Setting { value, origin }) = self.get(name)? else { return Ok(None) };
         let parsed = value.trim().parse();
         parsed.map(Some).map_err(|cause| {
@@ -82,4 +81,9 @@ impl Settings {
         };
         self.file.get_or_init(read).as_deref().map_err(|error| anyhow!("{error}"))
     }
+}
+
+/// A refused value as it may be quoted: a pasted URL can hold a password.
+pub fn without_login(value: &str) -> String {
+    value.rsplit_once('@').map_or(value.to_owned(), |(_, host)| format!("…@{host}"))
 }

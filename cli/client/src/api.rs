@@ -3,14 +3,14 @@
 use serde_json::{Value, json};
 use spore_protocol::api::{Member, Members, NodeStatus, Tasks, path};
 
-use super::{Node, NodeError, Reply};
+use crate::{Node, NodeError, Reply};
 
 /// Each member costs a bridge a task and a connection.
 const MOST_MEMBERS: usize = 1024;
 
 impl Node {
     /// Also the test of whether this is a SPORE node at all.
-    pub(crate) async fn status(&self) -> Result<Reply<NodeStatus>, NodeError> {
+    pub async fn status(&self) -> Result<Reply<NodeStatus>, NodeError> {
         let status: Reply<NodeStatus> = self.get(path::NODE_STATUS).await.map_err(essential)?;
         if !status.is_from_a_node() {
             return Err(NodeError::NotSpore(format!(
@@ -21,12 +21,12 @@ impl Node {
         Ok(status)
     }
 
-    pub(crate) async fn members(&self) -> Result<Vec<Member>, NodeError> {
+    pub async fn members(&self) -> Result<Vec<Member>, NodeError> {
         self.members_at(path::CLUSTER_MEMBERS).await
     }
 
     /// For who has no use for their routes, which are most of a list. Only a native node omits them.
-    pub(crate) async fn members_in_brief(&self, is_native: bool) -> Result<Vec<Member>, NodeError> {
+    pub async fn members_in_brief(&self, is_native: bool) -> Result<Vec<Member>, NodeError> {
         let query = if is_native { "?brief=true" } else { "" };
         self.members_at(&format!("{}{query}", path::CLUSTER_MEMBERS)).await
     }
@@ -40,7 +40,7 @@ impl Node {
     }
 
     /// Checks that this is a node, and learns its hostname.
-    pub(crate) async fn identified(&self) -> Result<Self, NodeError> {
+    pub async fn identified(&self) -> Result<Self, NodeError> {
         let hostname = match self.status().await?.value.hostname {
             Some(hostname) => hostname,
             // A classic node's status has none, but it lists itself.
@@ -52,12 +52,12 @@ impl Node {
         Ok(self.clone().named(&hostname))
     }
 
-    pub(crate) fn is(&self, member: &Member) -> bool {
+    pub fn is(&self, member: &Member) -> bool {
         member.address().is_some_and(|address| self.address == address.into())
     }
 
     /// Milliseconds since boot. `None` from an older classic node, which does not say.
-    pub(crate) async fn uptime(&self) -> Result<Option<u64>, NodeError> {
+    pub async fn uptime(&self) -> Result<Option<u64>, NodeError> {
         if let Some(uptime) = self.status().await?.uptime {
             return Ok(Some(uptime));
         }
@@ -69,7 +69,7 @@ impl Node {
     }
 
     /// Fires an event on this node alone.
-    pub(crate) async fn fire(&self, event: &str, payload: &str) -> Result<Value, NodeError> {
+    pub async fn fire(&self, event: &str, payload: &str) -> Result<Value, NodeError> {
         match self.post(path::NODE_EVENT, &[("event", event), ("payload", payload)]).await {
             // A classic node takes events only over its WebSocket.
             Err(NodeError::Unsupported(_)) => {
@@ -83,11 +83,7 @@ impl Node {
     }
 
     /// Fires an event once on every node of the cluster, this one included.
-    pub(crate) async fn fire_everywhere(
-        &self,
-        event: &str,
-        payload: &str,
-    ) -> Result<Value, NodeError> {
+    pub async fn fire_everywhere(&self, event: &str, payload: &str) -> Result<Value, NodeError> {
         let form = [("event", event), ("payload", payload), ("cluster", "true")];
         match self.post(path::NODE_EVENT, &form).await {
             Err(NodeError::Unsupported(_)) => {

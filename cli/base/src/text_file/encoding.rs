@@ -1,6 +1,6 @@
 //! Turns a file's bytes into text with `\n` line ends.
 
-pub(crate) fn decode(bytes: &[u8]) -> String {
+pub fn decode(bytes: &[u8]) -> String {
     let text = match bytes {
         [0xff, 0xfe, 0, 0, ..] => utf32(bytes, u32::from_le_bytes),
         [0, 0, 0xfe, 0xff, ..] => utf32(bytes, u32::from_be_bytes),

@@ -12,7 +12,7 @@ use tokio_tungstenite::tungstenite::Message;
 use tokio_tungstenite::tungstenite::handshake::client::generate_key;
 use tokio_tungstenite::tungstenite::protocol::{Role, WebSocketConfig};
 
-use super::{Node, NodeError};
+use crate::{Node, NodeError};
 
 const MAX_MESSAGE_BYTES: usize = 64 << 10;
 /// Events that arrive while `fire` waits for its answer are kept, up to this many.
@@ -21,12 +21,12 @@ const MAX_WAITING_EVENTS: usize = 256;
 const PING_AFTER: Duration = Duration::from_secs(3);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Event {
+pub struct Event {
     pub name: String,
     pub payload: String,
 }
 
-pub(crate) struct EventSocket {
+pub struct EventSocket {
     stream: WebSocketStream<Upgraded>,
     waiting: VecDeque<Event>,
     timeout: Duration,
@@ -36,7 +36,7 @@ pub(crate) struct EventSocket {
 }
 
 impl Node {
-    pub(crate) async fn events(&self) -> Result<EventSocket, NodeError> {
+    pub async fn events(&self) -> Result<EventSocket, NodeError> {
         let upgrade = |request: RequestBuilder| {
             request
                 .header("Connection", "Upgrade")
@@ -70,7 +70,7 @@ impl Node {
 
 impl EventSocket {
     /// The next event. After an error, connect again. Safe to cancel, as in `select!`.
-    pub(crate) async fn next(&mut self) -> Result<Event, NodeError> {
+    pub async fn next(&mut self) -> Result<Event, NodeError> {
         if let Some(event) = self.waiting.pop_front() {
             return Ok(event);
         }
@@ -82,7 +82,7 @@ impl EventSocket {
     }
 
     /// Fires an event on the node, which does not send it back on this socket.
-    pub(crate) async fn fire(&mut self, event: &str, payload: &str) -> Result<(), NodeError> {
+    pub async fn fire(&mut self, event: &str, payload: &str) -> Result<(), NodeError> {
         let frame = ClientFrame::new(event, (!payload.is_empty()).then(|| payload.into()));
         let limit = self.timeout;
         let exchange = async {
@@ -106,7 +106,7 @@ impl EventSocket {
     }
 
     /// Frees the node's connection now, where dropping the socket may leave that to a timeout.
-    pub(crate) async fn close(mut self) {
+    pub async fn close(mut self) {
         let _ = self.send(Message::Close(None)).await;
     }
 

@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, bail};
 use serde_json::{Value, json};
 
-use super::{Node, NodeError};
-use crate::output::units;
+use crate::{Node, NodeError};
+use spore_base::units;
 
 const POLL: Duration = Duration::from_millis(200);
 const PROBE_TIMEOUT: Duration = Duration::from_secs(2);
@@ -15,7 +15,7 @@ const TIMEOUTS_PER_BOOT: u32 = 4;
 
 impl Node {
     /// When the reply is lost, a fresh boot shows that the request arrived.
-    pub(crate) async fn post_and_reboot(&self, path: &str, form: &[(&str, &str)]) -> Result<Value> {
+    pub async fn post_and_reboot(&self, path: &str, form: &[(&str, &str)]) -> Result<Value> {
         let asked = Instant::now();
         match self.post(path, form).await {
             // A chip that reboots in mid-connection sends no reset, so silence counts too.
@@ -29,7 +29,7 @@ impl Node {
     }
 
     /// Waits until the node answers from a boot that began after `asked`.
-    pub(crate) async fn wait_for_boot(&self, asked: Instant, limit: Duration) -> Result<()> {
+    pub async fn wait_for_boot(&self, asked: Instant, limit: Duration) -> Result<()> {
         let probe = self.with_timeout(self.client.timeout.min(PROBE_TIMEOUT));
         let (mut was_away, mut answers) = (false, false);
         while asked.elapsed() < limit {

@@ -4,16 +4,16 @@ use std::fmt;
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::str::FromStr;
 
-pub(super) const HTTP_PORT: u16 = 80;
+pub(crate) const HTTP_PORT: u16 = 80;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Address {
-    pub(super) host: String,
-    pub(super) port: u16,
+pub struct Address {
+    pub(crate) host: String,
+    pub(crate) port: u16,
 }
 
 impl Address {
-    pub(crate) fn host(&self) -> &str {
+    pub fn host(&self) -> &str {
         &self.host
     }
 }
@@ -81,7 +81,7 @@ impl fmt::Display for Address {
     }
 }
 
-pub(super) fn label(address: SocketAddr) -> String {
+pub(crate) fn label(address: SocketAddr) -> String {
     Address::from(address).to_string()
 }
 

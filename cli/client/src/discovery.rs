@@ -12,18 +12,18 @@ use futures_util::{Stream, StreamExt, stream};
 use serde::Serialize;
 use spore_protocol::datagram;
 
-use crate::home::Home;
-use crate::settings::Settings;
 use crate::sim_record;
+use spore_base::home::Home;
+use spore_base::settings::Settings;
 
 const SWITCH: &str = "SPORE_DISCOVERY";
 
 /// Why a search may have found nothing.
-pub(crate) const ADVICE: &str = "broadcasts do not cross a VLAN, a VPN or a guest network, so give \
+pub const ADVICE: &str = "broadcasts do not cross a VLAN, a VPN or a guest network, so give \
                                  a node's address with --node or API_NODE";
 
 #[derive(Clone, Debug)]
-pub(crate) struct Sighting {
+pub struct Sighting {
     pub hostname: String,
     /// Of its HTTP server.
     pub address: SocketAddr,
@@ -32,24 +32,24 @@ pub(crate) struct Sighting {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Via {
+pub enum Via {
     Udp,
     Mdns,
 }
 
 #[derive(Clone)]
-pub(crate) struct Discovery {
+pub struct Discovery {
     settings: Settings,
     home: Home,
 }
 
 impl Discovery {
-    pub(crate) fn new(settings: Settings, home: Home) -> Self {
+    pub fn new(settings: Settings, home: Home) -> Self {
         Self { settings, home }
     }
 
     /// Whether the LAN may be searched. A running simulator is asked in any case.
-    pub(crate) fn is_on(&self) -> Result<bool> {
+    pub fn is_on(&self) -> Result<bool> {
         match self.settings.get(SWITCH)? {
             None => Ok(true),
             Some(switch) => match switch.value.as_str() {
@@ -61,10 +61,7 @@ impl Discovery {
     }
 
     /// Each answer as it arrives, repeats included, for at most `limit`.
-    pub(crate) fn search(
-        &self,
-        limit: Duration,
-    ) -> Result<impl Stream<Item = Sighting> + Unpin + use<>> {
+    pub fn search(&self, limit: Duration) -> Result<impl Stream<Item = Sighting> + Unpin + use<>> {
         let mut searches = Vec::new();
         if let Some(nodes) = sim_record::running(&self.home) {
             searches.extend(udp::ask_on_loopback(nodes));

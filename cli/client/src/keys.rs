@@ -12,8 +12,8 @@ use anyhow::{Context, Result, anyhow, bail};
 use serde::{Deserialize, Serialize};
 use spore_protocol::key::OperatorKey;
 
-use crate::home::{self, Home};
-use crate::{hex, text_file};
+use spore_base::home::{self, Home};
+use spore_base::text_file;
 
 const FILE: &str = "keys.json";
 const VERSION: u32 = 1;
@@ -34,33 +34,33 @@ struct Entry {
 
 impl Entry {
     fn key(&self) -> Option<OperatorKey> {
-        let key = OperatorKey::from_seed(hex::decode(&self.seed)?.try_into().ok()?);
+        let key = OperatorKey::from_seed(hex::decode(&self.seed).ok()?.try_into().ok()?);
         (key.id().to_string() == self.id).then_some(key)
     }
 }
 
 /// Reads the file when a key is first needed. Cheap to clone.
 #[derive(Clone)]
-pub(crate) struct Keys {
+pub struct Keys {
     home: Home,
     known: Arc<Mutex<Vec<OperatorKey>>>,
 }
 
 impl Keys {
-    pub(crate) fn new(home: Home) -> Self {
+    pub fn new(home: Home) -> Self {
         Self { home, known: Arc::default() }
     }
 
-    pub(crate) fn path(&self) -> Result<PathBuf> {
+    pub fn path(&self) -> Result<PathBuf> {
         self.home.config(FILE)
     }
 
-    pub(crate) fn current(&self) -> Result<Option<OperatorKey>> {
+    pub fn current(&self) -> Result<Option<OperatorKey>> {
         Ok(self.all()?.pop())
     }
 
     /// The key with this id, current or not.
-    pub(crate) fn find(&self, id: &str) -> Result<Option<OperatorKey>> {
+    pub fn find(&self, id: &str) -> Result<Option<OperatorKey>> {
         let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
         let wanted = |key: &&OperatorKey| key.id().to_string() == id;
         // Read again for an unknown id, so that a running bridge follows a rotation.
@@ -71,7 +71,7 @@ impl Keys {
     }
 
     /// As [`Self::find`], for the key that a node says it holds.
-    pub(crate) fn require(&self, id: &str) -> Result<OperatorKey> {
+    pub fn require(&self, id: &str) -> Result<OperatorKey> {
         let path = self.path()?;
         self.find(id)?.with_context(|| {
             format!(
@@ -83,7 +83,7 @@ impl Keys {
     }
 
     /// Makes a new key the current one. It is on disk before any node can learn of it.
-    pub(crate) fn add(&self) -> Result<OperatorKey> {
+    pub fn add(&self) -> Result<OperatorKey> {
         let path = self.path()?;
         let _guard =
             lock_beside(&path).with_context(|| format!("cannot write {}", path.display()))?;
@@ -92,7 +92,7 @@ impl Keys {
         getrandom::fill(&mut seed).map_err(|error| anyhow!("no random numbers: {error}"))?;
         let key = OperatorKey::from_seed(seed);
         let created = humantime::format_rfc3339_seconds(SystemTime::now()).to_string();
-        file.keys.push(Entry { id: key.id().to_string(), created, seed: hex::encode(&seed) });
+        file.keys.push(Entry { id: key.id().to_string(), created, seed: hex::encode(seed) });
         home::write_private(&path, (serde_json::to_string_pretty(&file)? + "\n").as_bytes())?;
         Ok(key)
     }

@@ -11,9 +11,8 @@ use spore_protocol::api::path;
 use spore_protocol::key::digest::{Login, REALM_PREFIX, USER, parameter};
 use spore_protocol::key::{KeyId, Secret};
 
-use super::{Node, NodeError};
-use crate::hex;
 use crate::keys::Keys;
+use crate::{Node, NodeError};
 
 /// A node honours a nonce for 60 s.
 const NONCE_LIFE: Duration = Duration::from_secs(45);
@@ -24,7 +23,7 @@ const LONG_BODY: usize = 1024;
 
 /// The latest challenge of each node, or `None` for one that was found open.
 #[derive(Clone)]
-pub(super) struct Logins {
+pub(crate) struct Logins {
     keys: Keys,
     sessions: Arc<Mutex<Sessions>>,
 }
@@ -39,7 +38,7 @@ struct Challenge {
 }
 
 impl Logins {
-    pub(super) fn new(keys: Keys) -> Self {
+    pub(crate) fn new(keys: Keys) -> Self {
         Self { keys, sessions: Arc::default() }
     }
 
@@ -79,7 +78,7 @@ impl Logins {
         let (nc, cnonce) = (format!("{uses:08x}"), format!("{:016x}", getrandom::u64().ok()?));
         let login =
             Login { method: request.method().as_str(), uri: &uri, nonce, nc: &nc, cnonce: &cnonce };
-        let response = hex::encode(&login.response(*key, secret));
+        let response = hex::encode(login.response(*key, secret));
         let header = format!(
             "Digest username=\"{USER}\", realm=\"{REALM_PREFIX}{key}\", nonce=\"{nonce}\", \
              uri=\"{uri}\", algorithm=SHA-256, qop=auth, nc={nc}, cnonce=\"{cnonce}\", \
@@ -91,7 +90,7 @@ impl Logins {
 
 impl Node {
     /// Sends a request, and logs in if the node asks.
-    pub(super) async fn open(
+    pub(crate) async fn open(
         &self,
         method: Method,
         path: &str,
@@ -123,7 +122,7 @@ impl Node {
     }
 
     /// For after a key change: the node would refuse the old login, and log that as a warning.
-    pub(crate) fn forget_login(&self) {
+    pub fn forget_login(&self) {
         self.client.logins.sessions().remove(&self.address);
     }
 

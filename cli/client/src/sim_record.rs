@@ -11,7 +11,7 @@ use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 use tempfile::{NamedTempFile, TempPath};
 
-use crate::home::{Home, create_private_folder};
+use spore_base::home::{Home, create_private_folder};
 
 const FOLDER: &str = "sims";
 const VERSION: u32 = 1;
@@ -24,13 +24,13 @@ struct Record {
 }
 
 /// Announces a simulator until it is dropped.
-pub(crate) struct SimRecord {
+pub struct SimRecord {
     _path: TempPath,
     _lock: File,
 }
 
 impl SimRecord {
-    pub(crate) fn publish(home: &Home, nodes: &[SocketAddr]) -> Result<Self> {
+    pub fn publish(home: &Home, nodes: &[SocketAddr]) -> Result<Self> {
         let folder = home.state(FOLDER)?;
         let publish = || -> Result<Self> {
             create_private_folder(&folder)?;
@@ -51,7 +51,7 @@ impl SimRecord {
 }
 
 /// The nodes of the running simulator that started last.
-pub(crate) fn running(home: &Home) -> Option<Vec<SocketAddr>> {
+pub fn running(home: &Home) -> Option<Vec<SocketAddr>> {
     let entries = fs::read_dir(home.state(FOLDER).ok()?).ok()?.flatten();
     entries
         .filter(|entry| entry.path().extension().is_some_and(|extension| extension == "json"))
@@ -92,7 +92,7 @@ mod tests {
     fn the_record_of_a_killed_simulator_is_cleared_away() {
         let folder = tempfile::tempdir().unwrap();
         let left = folder.path().join("sims/left.json");
-        crate::home::write_private(&left, VERSION_1.as_bytes()).unwrap();
+        spore_base::home::write_private(&left, VERSION_1.as_bytes()).unwrap();
         assert_eq!(running(&Home::at(folder.path())), None);
         assert!(!left.exists());
     }

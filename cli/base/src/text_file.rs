@@ -12,13 +12,13 @@ use std::path::Path;
 use anyhow::{Context, Result, anyhow, bail};
 use serde_json::Value;
 
-pub(crate) use self::encoding::decode;
-use crate::output::units;
+pub use self::encoding::decode;
+use crate::units;
 
 const MAX_TEXT_BYTES: u64 = 1 << 20;
 
 /// A file, or stdin for `-`. More than `limit` bytes is an error, so an endless file is harmless.
-pub(crate) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
+pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let mut read = |source: &mut dyn Read| source.take(limit + 1).read_to_end(&mut bytes);
     let length = match path.to_str() {
@@ -32,17 +32,17 @@ pub(crate) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
 }
 
 /// Text with `\n` line ends, and U+FFFD for whatever is in no encoding that can be recognised.
-pub(crate) fn read_lossy(path: &Path) -> Result<String> {
+pub fn read_lossy(path: &Path) -> Result<String> {
     Ok(decode(&read_bytes(path, MAX_TEXT_BYTES)?))
 }
 
 /// JSON, with the liberties of a file edited by hand: comments and trailing commas.
-pub(crate) fn read_json(path: &Path) -> Result<Value> {
+pub fn read_json(path: &Path) -> Result<Value> {
     parse_json(&read_lossy(path)?, path)
 }
 
 /// An event's payload: compact JSON if it starts as an object does, else the text as it is.
-pub(crate) fn read_payload(path: &Path) -> Result<String> {
+pub fn read_payload(path: &Path) -> Result<String> {
     let text = read_lossy(path)?;
     match parse_json(&text, path) {
         Ok(json @ (Value::Object(_) | Value::Array(_))) => return Ok(json.to_string()),
@@ -54,7 +54,7 @@ pub(crate) fn read_payload(path: &Path) -> Result<String> {
 }
 
 /// One line without its end. Every other character counts, spaces too.
-pub(crate) fn read_secret(path: &Path) -> Result<String> {
+pub fn read_secret(path: &Path) -> Result<String> {
     let text = read_lossy(path)?;
     check_decoded(&text, path)?;
     let line = text.trim_end_matches('\n');
@@ -81,6 +81,6 @@ fn check_decoded(text: &str, path: &Path) -> Result<()> {
     }
 }
 
-pub(crate) fn name(path: &Path) -> String {
+pub fn name(path: &Path) -> String {
     if path == "-" { "stdin".to_owned() } else { path.display().to_string() }
 }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 /// `512 B`, `41.3 KB`, `1.0 MB`, in steps of 1,024 as flash and RAM are.
-pub(crate) fn size(bytes: u64) -> String {
+pub fn size(bytes: u64) -> String {
     match bytes {
         0..1024 => format!("{bytes} B"),
         1024..1_048_525 => format!("{:.1} KB", bytes as f64 / 1024.0),
@@ -12,7 +12,7 @@ pub(crate) fn size(bytes: u64) -> String {
 }
 
 /// A length of time in at most two units: `250ms`, `2.5s`, `3m 20s`, `4d 2h`.
-pub(crate) fn span(time: Duration) -> String {
+pub fn span(time: Duration) -> String {
     let pair = |large: u64, large_unit: &str, small: u64, small_unit: &str| match small {
         0 => format!("{large}{large_unit}"),
         _ => format!("{large}{large_unit} {small}{small_unit}"),
@@ -31,17 +31,17 @@ pub(crate) fn span(time: Duration) -> String {
 }
 
 /// [`span`], for the milliseconds that nodes count in.
-pub(crate) fn millis(ms: u64) -> String {
+pub fn millis(ms: u64) -> String {
     span(Duration::from_millis(ms))
 }
 
 /// [`span`], for the microseconds that tasks are timed in.
-pub(crate) fn micros(us: u64) -> String {
+pub fn micros(us: u64) -> String {
     if us < 1000 { format!("{us}µs") } else { span(Duration::from_micros(us)) }
 }
 
 /// `1 node`, `3 nodes`.
-pub(crate) fn count(number: usize, noun: &str) -> String {
+pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 

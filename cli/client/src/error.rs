@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use spore_protocol::api::path;
 
-use crate::output::units;
+use spore_base::units;
 
 #[derive(Clone, Debug, thiserror::Error)]
-pub(crate) enum NodeError {
+pub enum NodeError {
     /// No connection was made, so nothing was sent.
     #[error("cannot connect ({0}); check the address, and that the node is on this network")]
     Unreachable(String),
@@ -43,7 +43,7 @@ fn unsupported_advice(route: &str) -> &'static str {
 
 impl NodeError {
     /// Whether the same request might succeed in a moment.
-    pub(crate) fn is_transient(&self) -> bool {
+    pub fn is_transient(&self) -> bool {
         matches!(
             self,
             Self::Unreachable(_)

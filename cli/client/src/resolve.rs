@@ -8,9 +8,9 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail};
 use futures_util::{StreamExt, future};
 
-use super::address::HTTP_PORT;
-use super::{Address, Client, Node};
+use crate::address::HTTP_PORT;
 use crate::discovery::ADVICE;
+use crate::{Address, Client, Node};
 
 /// A name that the system knows causes no broadcast.
 const RESOLVER_HEAD_START: Duration = Duration::from_millis(300);
@@ -21,7 +21,7 @@ const MAX_CANDIDATES: usize = 64;
 
 impl Client {
     /// A name is looked up by the system and, failing that, among the nodes' own hostnames.
-    pub(crate) async fn resolve(&self, address: &Address) -> Result<Node> {
+    pub async fn resolve(&self, address: &Address) -> Result<Node> {
         if let Ok(ip) = address.host.trim_matches(['[', ']']).parse::<IpAddr>() {
             return Ok(self.node((ip, address.port).into()));
         }
@@ -50,7 +50,7 @@ impl Client {
     }
 
     /// The first node to answer a search, and then a request.
-    pub(crate) async fn first_to_answer(&self) -> Result<Node> {
+    pub async fn first_to_answer(&self) -> Result<Node> {
         if !self.discovery.is_on()? {
             bail!(
                 "no node was named, and SPORE_DISCOVERY is off; give --node HOST, or set API_NODE"

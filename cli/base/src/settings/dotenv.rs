@@ -8,14 +8,14 @@ use std::mem::take;
 use std::str::Chars;
 
 #[derive(Debug, PartialEq, Eq)]
-pub(crate) struct Found {
+pub struct Found {
     pub value: String,
     pub line: usize,
 }
 
 /// `cause` continues a sentence that starts with the variable's name. It never quotes the value.
 #[derive(Debug, PartialEq, Eq)]
-pub(crate) struct Doubt {
+pub struct Doubt {
     pub line: usize,
     pub cause: &'static str,
 }
@@ -33,7 +33,7 @@ const CURLY: &str = "is in curly quotes; use straight ones";
 const NO_EQUALS: &str = "is not written as NAME=VALUE";
 
 /// `text` has `\n` line ends, and U+FFFD for what could not be decoded. The last assignment wins.
-pub(crate) fn lookup(text: &str, name: &str) -> Result<Option<Found>, Doubt> {
+pub fn lookup(text: &str, name: &str) -> Result<Option<Found>, Doubt> {
     let mut result = Ok(None);
     let mut depth = 0_usize;
     for command in (Splitter { chars: text.chars().peekable(), line: 1 }).commands() {

@@ -2,11 +2,14 @@
 
 mod address;
 mod api;
+pub mod discovery;
 mod error;
+pub mod keys;
 mod login;
 mod reboot;
 mod request;
 mod resolve;
+pub mod sim_record;
 mod socket;
 mod upload;
 
@@ -17,18 +20,18 @@ use std::time::Duration;
 use anyhow::Context;
 use spore_protocol::api::Member;
 
-pub(crate) use self::address::Address;
-pub(crate) use self::error::NodeError;
+pub use self::address::Address;
+pub use self::error::NodeError;
 use self::login::Logins;
-pub(crate) use self::request::Reply;
-pub(crate) use self::socket::{Event, EventSocket};
-pub(crate) use self::upload::UploadEnd;
+pub use self::request::Reply;
+pub use self::socket::{Event, EventSocket};
+pub use self::upload::UploadEnd;
 use crate::discovery::Discovery;
 use crate::keys::Keys;
 
 /// Cheap to clone.
 #[derive(Clone)]
-pub(crate) struct Client {
+pub struct Client {
     http: reqwest::Client,
     timeout: Duration,
     logins: Logins,
@@ -37,7 +40,7 @@ pub(crate) struct Client {
 }
 
 impl Client {
-    pub(crate) fn new(
+    pub fn new(
         timeout: Duration,
         proxy: Option<reqwest::Url>,
         keys: Keys,
@@ -58,52 +61,52 @@ impl Client {
         Ok(Self { http, timeout, proxied, logins: Logins::new(keys), discovery })
     }
 
-    pub(crate) fn node(&self, address: SocketAddr) -> Node {
+    pub fn node(&self, address: SocketAddr) -> Node {
         Node { client: self.clone(), address, hostname: None }
     }
 
     /// `None` if the member has no usable address.
-    pub(crate) fn member(&self, member: &Member) -> Option<Node> {
+    pub fn member(&self, member: &Member) -> Option<Node> {
         Some(self.node(member.address()?.into()).named(&member.hostname))
     }
 }
 
 /// A handle on one node. It holds no connection, and is cheap to clone.
 #[derive(Clone)]
-pub(crate) struct Node {
+pub struct Node {
     client: Client,
     address: SocketAddr,
     hostname: Option<String>,
 }
 
 impl Node {
-    pub(crate) fn named(mut self, hostname: &str) -> Self {
+    pub fn named(mut self, hostname: &str) -> Self {
         self.hostname = Some(hostname.to_owned()).filter(|hostname| !hostname.is_empty());
         self
     }
 
     /// The same node with another deadline, in place of `--timeout`.
-    pub(crate) fn with_timeout(&self, timeout: Duration) -> Self {
+    pub fn with_timeout(&self, timeout: Duration) -> Self {
         let mut node = self.clone();
         node.client.timeout = timeout;
         node
     }
 
-    pub(crate) fn address(&self) -> SocketAddr {
+    pub fn address(&self) -> SocketAddr {
         self.address
     }
 
-    pub(crate) fn hostname(&self) -> Option<&str> {
+    pub fn hostname(&self) -> Option<&str> {
         self.hostname.as_deref()
     }
 
     /// `IP[:PORT]`, as results show it.
-    pub(crate) fn label(&self) -> String {
+    pub fn label(&self) -> String {
         address::label(self.address)
     }
 
     /// The hostname, or else the label.
-    pub(crate) fn name(&self) -> String {
+    pub fn name(&self) -> String {
         self.hostname.clone().unwrap_or_else(|| self.label())
     }
 }

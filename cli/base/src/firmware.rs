@@ -7,20 +7,18 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-pub(crate) use find::last_build;
+pub use find::last_build;
 use sha2::{Digest, Sha256};
 use spore_protocol::api::Firmware;
 use spore_protocol::bundle::{Bundle, HEADER_LEN, Identity};
 use spore_protocol::image::Image;
-
-use crate::hex;
 
 /// A bundle holds two images at most.
 const MAX_FILE_LEN: usize = HEADER_LEN + 2 * Image::MAX_LEN;
 
 /// A file whose every checksum has been verified.
 #[derive(Debug)]
-pub(crate) struct FirmwareFile {
+pub struct FirmwareFile {
     pub path: PathBuf,
     /// Of the whole file, in hex.
     pub sha256: String,
@@ -28,7 +26,7 @@ pub(crate) struct FirmwareFile {
 }
 
 #[derive(Debug)]
-pub(crate) enum Content {
+pub enum Content {
     Bundle(Bundle),
     /// A bare image, and the file's bytes.
     Image(Image, Vec<u8>),
@@ -49,7 +47,7 @@ impl FirmwareFile {
     }
 
     pub fn parse(path: &Path, bytes: Vec<u8>) -> Result<Self> {
-        let sha256 = hex::encode(&Sha256::digest(&bytes));
+        let sha256 = hex::encode(Sha256::digest(&bytes));
         let content = match Bundle::has_magic(&bytes) {
             true => Content::Bundle(Bundle::parse(bytes)?),
             false => Content::Image(Image::parse(&bytes)?, bytes),
@@ -66,7 +64,7 @@ impl FirmwareFile {
 }
 
 /// The identity as the API shows it.
-pub(crate) fn identity(identity: Identity<'_>) -> Firmware {
+pub fn identity(identity: Identity<'_>) -> Firmware {
     let mut firmware = Firmware::default();
     firmware.app = identity.app.into();
     firmware.version = identity.version.into();
