@@ -5,12 +5,9 @@
 
 mod args;
 mod bridge;
-mod build;
 mod commands;
 mod context;
-mod emulator;
 mod error;
-mod flash;
 mod follow;
 mod output;
 mod port;

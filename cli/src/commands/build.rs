@@ -2,12 +2,13 @@
 
 use std::io;
 use std::path::PathBuf;
-use std::process::Command;
+use std::process::Stdio;
 
-use anyhow::{Context as _, Result, bail, ensure};
-use serde::Serialize;
+use anyhow::{Context as _, Result, bail};
+use spore_toolchain::build::platformio::{self, PlatformioBuild};
+use spore_toolchain::build::{self, BuildRequest, BuiltBundle, RAM_BUDGET, Sdk};
+use spore_toolchain::target::Target;
 
-use crate::build::{self, Built, RAM_BUDGET, Request, Sdk, Target};
 use crate::context::Context;
 use crate::error::Usage;
 use crate::output::{Page, Report, Table, Tone};
@@ -40,7 +41,7 @@ pub(crate) struct Args {
 
 pub(crate) async fn run(args: Args, cx: &Context) -> Result<()> {
     let name = target_name(&args.words)?.unwrap_or(Target::ALL[0].name);
-    if args.app.join("platformio.ini").is_file() {
+    if platformio::is_project(&args.app) {
         return cx.out.print(&run_platformio(&args, name)?);
     }
     let Some(target) = Target::ALL.iter().find(|target| target.name == name) else {
@@ -48,8 +49,15 @@ pub(crate) async fn run(args: Args, cx: &Context) -> Result<()> {
         bail!(Usage(format!("there is no target {name}: choose {}", known.join(" or "))));
     };
     let sdk = if args.emulator { None } else { Some(find_sdk(&args, cx)?) };
-    let request = Request { app: &args.app, target, sdk, output: args.output.as_deref() };
-    let built = build::build(&request, cx.out)?;
+    let request = BuildRequest {
+        app: &args.app,
+        target,
+        sdk,
+        output: args.output.as_deref(),
+        cargo_messages: Stdio::inherit(),
+        quiet: cx.out.is_json(),
+    };
+    let built = build::build(request)?;
     if built.sizes.statics + built.sizes.stack > RAM_BUDGET {
         cx.out.warn("the app is over its RAM budget: expect 503 replies when the node is busy");
     }
@@ -78,7 +86,7 @@ fn find_sdk(args: &Args, cx: &Context) -> Result<Sdk> {
     Sdk::open(&setting.path()).context(setting.origin)
 }
 
-impl Report for Built {
+impl Report for BuiltBundle {
     fn render(&self, page: &mut Page) {
         let Self { app, version, board, sizes, .. } = self;
         page.line(format!("Built {app} {version} for {board}: {}", self.file.display()));
@@ -97,34 +105,12 @@ impl Report for Built {
     }
 }
 
-/// A classic node's firmware.
-#[derive(Serialize)]
-struct PlatformioBuild {
-    file: PathBuf,
-    board: String,
-}
-
 fn run_platformio(args: &Args, environment: &str) -> Result<PlatformioBuild> {
     if args.emulator || args.sdk.is_some() {
         bail!(Usage("--emulator and --sdk do not apply to a PlatformIO project".to_owned()));
     }
-    let mut pio = Command::new("pio");
     // Standard output is for our own result.
-    pio.args(["run", "-e", environment]).current_dir(&args.app).stdout(io::stderr());
-    let status = pio.status().context(
-        "this is a PlatformIO project, and `pio` does not run. Install it with \
-         `pipx install platformio`",
-    )?;
-    ensure!(status.success(), "`pio run -e {environment}` failed. Its messages are above");
-    let mut file = args.app.join(".pio/build").join(environment).join("firmware.bin");
-    ensure!(file.is_file(), "`pio` succeeded, and left no {}", file.display());
-    if let Some(copy) = &args.output {
-        let image =
-            std::fs::read(&file).with_context(|| format!("cannot read {}", file.display()))?;
-        build::replace(copy, &image)?;
-        file.clone_from(copy);
-    }
-    Ok(PlatformioBuild { file, board: environment.to_owned() })
+    platformio::build(&args.app, environment, args.output.as_deref(), io::stderr().into())
 }
 
 impl Report for PlatformioBuild {

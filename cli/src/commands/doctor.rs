@@ -76,7 +76,7 @@ pub(crate) async fn run(args: Args, cx: &Context) -> Result<()> {
         problems.push(Problem::new(Severity::Error, "key_file", format!("{error:#}"), ""));
     }
     let advice = "Only `spore build` needs it.";
-    let tools = crate::build::missing_tools().into_iter();
+    let tools = spore_toolchain::tools::missing_tools().into_iter();
     problems
         .extend(tools.map(|missing| Problem::new(Severity::Note, "build_tool", missing, advice)));
     problems.sort_by_key(|problem| problem.severity);

@@ -1,20 +1,22 @@
 //! `spore flash`.
 
+mod progress;
+
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context as _, Result, bail};
+use spore_base::firmware::{self, Content, FirmwareFile};
+use spore_base::{text_file, units};
 use spore_protocol::config::settings;
+use spore_toolchain::flash::{FlashJob, Flashable, FlashedBoard, LockChange, Provision};
 
+use self::progress::ProgressDisplay;
 use crate::args;
 use crate::context::Context;
 use crate::error::Usage;
-use crate::flash::{Firmware, Flashed, Job, LockChange, Provision};
 use crate::output::{Page, Report, Tone};
 use crate::port::PortArgs;
-use spore_base::firmware::{self, Content, FirmwareFile};
-use spore_base::text_file;
-use spore_base::units;
 
 /// Variables of `.env`, besides those for Wi-Fi, and the settings that they provision.
 const VARIABLES: [(&str, &str); 3] = [
@@ -83,15 +85,18 @@ pub(crate) async fn run(args: Args, cx: &Context) -> Result<()> {
         (None, Content::Bundle(_)) => cx.settings.get("ESP8266_SDK")?.map(|found| found.path()),
         (given, _) => given,
     };
-    let firmware = Firmware::new(file, target, sdk.as_deref())?;
+    let firmware = Flashable::new(file, target, sdk.as_deref())?;
     let provision = match firmware {
-        Firmware::Bundle(..) => args.config.provision(cx)?,
-        Firmware::Plain(..) => args.config.none()?,
+        Flashable::Bundle(..) => args.config.provision(cx)?,
+        Flashable::Plain(..) => args.config.none()?,
     };
-    let (port, name) = args.port.open()?;
+    let serial = args.port.open()?;
     let job =
-        Job { firmware, provision, reset: !args.no_reset, wait: args.wait, erase: args.erase };
-    cx.out.print(&job.run(port, name, args.port.baud, cx.out)?)
+        FlashJob { firmware, provision, reset: !args.no_reset, wait: args.wait, erase: args.erase };
+    let mut display = ProgressDisplay::new(cx.out)?;
+    let flashed = job.run(serial, &mut |progress| display.show(progress));
+    display.clear();
+    cx.out.print(&flashed?)
 }
 
 impl ConfigArgs {
@@ -141,7 +146,7 @@ impl ConfigArgs {
     }
 }
 
-impl Report for Flashed {
+impl Report for FlashedBoard {
     fn render(&self, page: &mut Page) {
         page.line(Tone::Good.cell(format_args!("Flashed {} on {}", self.firmware, self.port)));
         let board =

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result, bail, ensure};
 use serde::Serialize;
+use spore_toolchain::files::write_atomically;
 
 use crate::context::Context;
 use crate::error::Usage;
@@ -73,13 +74,13 @@ pub(crate) async fn run(args: Args, cx: &Context) -> Result<()> {
     for (file, text) in
         [("src/main.rs", &*main), (".gitignore", "/target\n.env\n"), ("Cargo.toml", &manifest)]
     {
-        crate::build::replace(&folder.join(file), text.as_bytes())?;
+        write_atomically(&folder.join(file), text.as_bytes())?;
     }
     // The versions that SPORE was tested with on the chip. Cargo drops those that the app lacks.
     if let Source::Checkout(root) = &source
         && let Ok(lock) = fs::read(root.join("Cargo.lock"))
     {
-        crate::build::replace(&folder.join("Cargo.lock"), &lock)?;
+        write_atomically(&folder.join("Cargo.lock"), &lock)?;
     }
     cx.out.print(&Started { name, folder })
 }

@@ -10,9 +10,9 @@ use std::time::Duration;
 use anyhow::{Context as _, Result, anyhow};
 use futures_util::{StreamExt, TryStreamExt, stream};
 use spore_host::{Attachment, Interface, Options, Running};
+use spore_toolchain::emulator::{self, Emulator};
 use tokio::time::{Instant, sleep};
 
-use crate::emulator::{self, Emulator};
 use crate::error::Usage;
 use crate::output::safe;
 use spore_client::{Client, Node, NodeError};

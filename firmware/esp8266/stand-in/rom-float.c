@@ -1,5 +1,5 @@
 /* The ROM's floating-point routines, computed by the runner. Numbers pass as their bits, in the
-   same registers as floats would. cli/src/emulator/float.rs has the same list. */
+   same registers as floats would. cli/toolchain/src/emulator/float.rs has the same list. */
 
 #include "stand-in.h"
 

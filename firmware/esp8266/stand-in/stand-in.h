@@ -1,6 +1,6 @@
 /* A stand-in for the SDK and the chip's ROM, for images that run in QEMU.
 
-   It gets its network, flash and time from the runner (cli/src/emulator), over QEMU's standard
+   It gets its network, flash and time from the runner (cli/toolchain/src/emulator), over QEMU's standard
    input and output. Where the real SDK would corrupt something or misbehave in silence, it stops
    and names the rule. It is C so that the bindings meet another compiler's calling convention,
    as they do on the chip. */
@@ -8,7 +8,7 @@
 #pragma once
 #include "sdk.h"
 
-/* cli/src/emulator/wire.rs has the same two lists, and says what the fields mean. */
+/* cli/toolchain/src/emulator/wire.rs has the same two lists, and says what the fields mean. */
 enum request {
     HELLO, WAIT, RESET, BROKEN_RULE, SERIAL, PIN, ONLINE, FLASH_READ, FLASH_WRITE, FLASH_ERASE,
     UDP_SEND, TCP_CONNECT, TCP_WRITE, TCP_RECEIVED, TCP_CLOSE, TCP_ABORT, FLOAT,

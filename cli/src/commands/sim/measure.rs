@@ -4,14 +4,14 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context as _, Result};
-use spore_host::Options;
-
-use crate::context::Context;
-use crate::emulator::{self, Emulator, Measurements};
-use crate::output::{Page, Report, Table};
 use spore_base::home::Home;
 use spore_client::Client;
 use spore_client::keys::Keys;
+use spore_host::Options;
+use spore_toolchain::emulator::{self, Emulator, Measurements};
+
+use crate::context::Context;
+use crate::output::{Page, Report, Table};
 
 /// QEMU on a busy desktop can be far slower than the chip.
 const TIMEOUT: Duration = Duration::from_secs(60);

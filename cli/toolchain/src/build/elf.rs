@@ -8,7 +8,8 @@ use object::{Object, ObjectSection, ObjectSymbol, SectionKind};
 use spore_protocol::bundle::Descriptor;
 use spore_protocol::image::{Segment, write_v2};
 
-use super::{Sizes, Target};
+use super::sizes::Sizes;
+use crate::target::Target;
 
 const FLASH: &str = ".irom0.text";
 const IRAM: &str = ".text";

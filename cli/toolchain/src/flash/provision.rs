@@ -8,18 +8,18 @@ use spore_protocol::layout::Layout;
 
 use super::loader::Loader;
 use super::plan::NewConfig;
+use super::progress::{FlashProgress, OnProgress};
 use super::spi;
-use crate::output::Output;
 
 /// Changes to a config. Whatever they do not name stays.
 #[derive(Default)]
-pub(crate) struct Provision {
+pub struct Provision {
     values: Vec<(String, String)>,
     pub lock: LockChange,
 }
 
 #[derive(Default)]
-pub(crate) enum LockChange {
+pub enum LockChange {
     #[default]
     Keep,
     Install(Lock),
@@ -27,11 +27,11 @@ pub(crate) enum LockChange {
 }
 
 /// The config on a board, and which sector of the new layout holds it.
-pub(super) type Found = Option<(Store, Option<usize>)>;
+pub(super) type StoredConfig = Option<(Store, Option<usize>)>;
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-pub(crate) struct ConfigSummary {
+pub struct ConfigSummary {
     /// Whether the board had a config, which this one continues.
     pub kept: bool,
     pub hostname: String,
@@ -41,7 +41,7 @@ pub(crate) struct ConfigSummary {
 
 impl Provision {
     /// Checks the value now, before the user has fetched a jumper wire.
-    pub(crate) fn set(&mut self, key: &str, value: &str) -> Result<()> {
+    pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
         assign(&mut Store::new(), key, value)?;
         self.values.push((key.to_owned(), value.to_owned()));
         Ok(())
@@ -49,9 +49,9 @@ impl Provision {
 
     pub(super) fn apply(
         &self,
-        found: Found,
+        found: StoredConfig,
         mac: [u8; 6],
-        out: Output,
+        on_progress: OnProgress<'_>,
     ) -> Result<(NewConfig, ConfigSummary)> {
         let kept = found.is_some();
         let (mut store, spare) = found.unwrap_or_default();
@@ -60,13 +60,8 @@ impl Provision {
             .context("nothing was changed; --erase starts from an empty config")?;
         let key = store.lock().map(|lock| lock.id());
         match (old_key, &self.lock) {
-            (Some(old), LockChange::Keep) => out.warn(format_args!(
-                "the node stays locked with key {old}, which you do not have. If that key is lost, \
-                 flash again with --unlock, or after `spore key new`"
-            )),
-            (Some(old), _) if old_key != key => {
-                out.note(format_args!("Removing the node's key {old}"))
-            }
+            (Some(old), LockChange::Keep) => on_progress(FlashProgress::KeepingUnknownKey(old)),
+            (Some(old), _) if old_key != key => on_progress(FlashProgress::RemovingKey(old)),
             _ => {}
         }
 
@@ -109,7 +104,7 @@ fn assign(store: &mut Store, key: &str, value: &str) -> Result<()> {
 }
 
 /// Looks first where the installed firmware keeps its config, which may be another layout.
-pub(super) fn read(loader: &mut Loader, layout: &Layout, flash_size: u32) -> Result<Found> {
+pub(super) fn read(loader: &mut Loader, layout: &Layout, flash_size: u32) -> Result<StoredConfig> {
     let mut header = [0; 4];
     spi::read(&mut loader.connection, 0, &mut header)?;
     let installed = Layout::from_map(header[3] >> 4);

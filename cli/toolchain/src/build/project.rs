@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
 
-use super::tools::{Tools, run};
+use crate::tools::{Tools, run};
 
 pub(super) struct Project {
     pub manifest: PathBuf,

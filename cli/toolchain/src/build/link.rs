@@ -11,8 +11,10 @@ use tempfile::TempDir;
 use super::assembly::Program;
 use super::compile::Compiled;
 use super::elf::{self, Linked};
-use super::tools::{GCC, run};
-use super::{Sdk, Target, stack};
+use super::sdk::Sdk;
+use super::stack;
+use crate::target::Target;
+use crate::tools::{GCC, run};
 
 /// By name and not through GCC, whose plain `ld` a wrapper such as `mold -run` would replace.
 const LD: &str = "xtensa-lx106-elf-ld";

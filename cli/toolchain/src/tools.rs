@@ -7,12 +7,12 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, bail, ensure};
 
-pub(super) const GCC: &str = "xtensa-lx106-elf-gcc";
-pub(crate) const QEMU: &str = "qemu-system-xtensa";
+pub(crate) const GCC: &str = "xtensa-lx106-elf-gcc";
+pub const QEMU: &str = "qemu-system-xtensa";
 const RUST: &str = "a Rust compiler with the esp8266 CPU (1.95 or later) and its library source";
 
 /// The command that installs [`GCC`], [`QEMU`] or Rust.
-pub(crate) fn install_hint(tool: &str) -> &'static str {
+pub fn install_hint(tool: &str) -> &'static str {
     match tool {
         GCC => "`sudo apt install gcc-xtensa-lx106 picolibc-xtensa-lx106-elf`",
         QEMU => "`sudo apt install qemu-system-misc`",
@@ -23,7 +23,7 @@ pub(crate) fn install_hint(tool: &str) -> &'static str {
 }
 
 /// For each tool that building firmware lacks here, what it is and how to install it.
-pub(crate) fn missing_tools() -> Vec<String> {
+pub fn missing_tools() -> Vec<String> {
     describe_missing(find_rust(Path::new(".")).is_some())
 }
 
@@ -33,7 +33,7 @@ fn describe_missing(has_rust: bool) -> Vec<String> {
     missing.map(|(tool, _)| format!("{tool} is missing: run {}", install_hint(tool))).collect()
 }
 
-pub(super) struct Tools {
+pub(crate) struct Tools {
     /// Holds `rustc` and the `cargo` of the same version.
     rust: PathBuf,
 }
@@ -87,7 +87,7 @@ fn ask(program: impl AsRef<OsStr>, arguments: &[&str], folder: &Path) -> Option<
 }
 
 /// Returns what the program printed, or fails with what it complained of.
-pub(super) fn run(command: &mut Command) -> Result<String> {
+pub(crate) fn run(command: &mut Command) -> Result<String> {
     let program = command.get_program().display().to_string();
     let output =
         command.stdin(Stdio::null()).output().with_context(|| format!("cannot run {program}"))?;

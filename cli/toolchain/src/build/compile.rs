@@ -8,13 +8,13 @@ use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 
 use super::project::Project;
-use super::tools::Tools;
-use crate::output::Output;
+use crate::files::write_atomically;
+use crate::tools::Tools;
 
 const TARGET: &str = "xtensa-esp8266-none-elf";
 const TARGET_JSON: &str =
-    include_str!("../../../firmware/esp8266/link/xtensa-esp8266-none-elf.json");
-const KEEP_ASSEMBLY: &str = include_str!("../../../firmware/esp8266/link/keep-assembly");
+    include_str!("../../../../firmware/esp8266/link/xtensa-esp8266-none-elf.json");
+const KEEP_ASSEMBLY: &str = include_str!("../../../../firmware/esp8266/link/keep-assembly");
 
 /// These replace the user's own, so that the same source gives the same bytes.
 const RUSTFLAGS: &[&str] = &[
@@ -54,10 +54,15 @@ struct Named {
     name: String,
 }
 
-pub(super) fn compile(project: &Project, tools: &Tools, out: Output) -> Result<Compiled> {
+pub(super) fn compile(
+    project: &Project,
+    tools: &Tools,
+    messages: Stdio,
+    quiet: bool,
+) -> Result<Compiled> {
     let cache = project.cache.join("spore-build");
-    let target = provide(&cache.join(format!("{TARGET}.json")), TARGET_JSON)?;
-    let linker = provide(&cache.join("keep-assembly"), KEEP_ASSEMBLY)?;
+    let target = write_if_changed(&cache.join(format!("{TARGET}.json")), TARGET_JSON)?;
+    let linker = write_if_changed(&cache.join("keep-assembly"), KEEP_ASSEMBLY)?;
 
     let mut cargo = tools.cargo("rustc", &project.manifest);
     cargo.args(["--bin", &project.binary, "--profile=chip", "--target"]).arg(target);
@@ -68,7 +73,7 @@ pub(super) fn compile(project: &Project, tools: &Tools, out: Output) -> Result<C
         "-Zjson-target-spec",
     ]);
     cargo.args(PROFILE.iter().map(|setting| format!("--config=profile.chip.{setting}")));
-    if out.is_json() {
+    if quiet {
         cargo.arg("--quiet");
     }
     cargo.args(["--", "--emit=asm", "-Zemit-stack-sizes", "-Zexport-executable-symbols"]);
@@ -76,15 +81,15 @@ pub(super) fn compile(project: &Project, tools: &Tools, out: Output) -> Result<C
     cargo.env("RUSTC_BOOTSTRAP", "1").env("CARGO_ENCODED_RUSTFLAGS", RUSTFLAGS.join("\x1f"));
     cargo.env("CARGO_TARGET_XTENSA_ESP8266_NONE_ELF_LINKER", linker);
     let output =
-        cargo.stdin(Stdio::null()).stderr(Stdio::inherit()).output().context("cannot run cargo")?;
+        cargo.stdin(Stdio::null()).stderr(messages).output().context("cannot run cargo")?;
     ensure!(
         output.status.success(),
         "{} does not compile for the chip, and no bundle was written. Cargo's messages are above",
         project.name
     );
 
-    let messages = output.stdout.split(|byte| *byte == b'\n');
-    let artifacts: Vec<Artifact> = messages.flat_map(serde_json::from_slice).collect();
+    let lines = output.stdout.split(|byte| *byte == b'\n');
+    let artifacts: Vec<Artifact> = lines.flat_map(serde_json::from_slice).collect();
     let board = artifacts.iter().find(|artifact| artifact.target.name == "spore_esp8266");
     let board = board.and_then(|artifact| artifact.manifest_path.parent());
     let program = artifacts.iter().rev().find_map(|artifact| artifact.executable.as_ref());
@@ -97,9 +102,9 @@ pub(super) fn compile(project: &Project, tools: &Tools, out: Output) -> Result<C
 }
 
 /// Leaves a file that is already right untouched, so that Cargo sees no reason to rebuild.
-fn provide(path: &Path, text: &str) -> Result<PathBuf> {
+fn write_if_changed(path: &Path, text: &str) -> Result<PathBuf> {
     if fs::read(path).ok().as_deref() != Some(text.as_bytes()) {
-        super::replace(path, text.as_bytes())?;
+        write_atomically(path, text.as_bytes())?;
     }
     #[cfg(unix)]
     if text.starts_with("#!") {

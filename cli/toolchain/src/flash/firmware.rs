@@ -4,43 +4,38 @@ use std::fmt;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
+use spore_base::firmware::{Content, FirmwareFile};
+use spore_base::{text_file, units};
 use spore_protocol::bundle::Bundle;
 use spore_protocol::image::{Format, Image};
 use spore_protocol::layout::{SECTOR, Slot};
 
-use crate::build::Target;
-use spore_base::firmware::{Content, FirmwareFile};
-use spore_base::text_file;
-use spore_base::units;
+use crate::target::Target;
 
 const BOOTLOADER: &str = "bin/boot_v1.7.bin";
 const RADIO_DATA: &str = "bin/esp_init_data_default_v08.bin";
 const RADIO_DATA_LEN: usize = 128;
 
-pub(crate) enum Firmware {
+pub enum Flashable {
     Bundle(Bundle, BootFiles),
     Plain(PlainImage),
 }
 
 /// An image that the ROM starts from address 0, such as Arduino's.
-pub(crate) struct PlainImage {
+pub struct PlainImage {
     pub(super) bytes: Vec<u8>,
     name: String,
     built_for: u32,
 }
 
 /// The vendor's files, which a bundle leaves out.
-pub(crate) struct BootFiles {
+pub struct BootFiles {
     pub(super) bootloader: Vec<u8>,
     pub(super) radio_data: Vec<u8>,
 }
 
-impl Firmware {
-    pub(crate) fn new(
-        file: FirmwareFile,
-        target: Option<&str>,
-        sdk: Option<&Path>,
-    ) -> Result<Self> {
+impl Flashable {
+    pub fn new(file: FirmwareFile, target: Option<&str>, sdk: Option<&Path>) -> Result<Self> {
         let name = file.path.display().to_string();
         match file.content {
             Content::Bundle(bundle) => {
@@ -72,7 +67,7 @@ impl Firmware {
     }
 }
 
-impl fmt::Display for Firmware {
+impl fmt::Display for Flashable {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Bundle(bundle, _) => {

@@ -7,24 +7,24 @@ use anyhow::{Context, Result, bail};
 use reqwest::Method;
 use serde::Serialize;
 use serde_json::Value;
-use spore_protocol::api::path;
+use spore_client::Node;
+use spore_protocol::api::{Members, path};
 use spore_protocol::bundle::Bundle;
 use spore_protocol::key::{KeyChange, OperatorKey};
 use spore_protocol::layout::Slot;
 use tokio::time::{Instant, sleep};
 
-use super::Emulator;
-use spore_client::Node;
+use super::handle::Emulator;
 
 const ROUNDS: u64 = 50;
 const MEMBERS: usize = 64;
-const PATIENCE: Duration = Duration::from_secs(60);
+const TIMEOUT: Duration = Duration::from_secs(60);
 const POLL: Duration = Duration::from_millis(20);
 const EVENT: &str = r##"CLUSTER_EVENT:{"event":"measure","data":"{\"color\":\"#FF8000\"}"}"##;
 
 #[derive(Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
-pub(crate) struct Measurements {
+pub struct Measurements {
     pub instructions: Instructions,
     /// In bytes.
     pub stack_high_water: u32,
@@ -35,7 +35,7 @@ pub(crate) struct Measurements {
 /// All but the first are net of what the node would have spent idling meanwhile.
 #[derive(Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
-pub(crate) struct Instructions {
+pub struct Instructions {
     pub idle_second: u64,
     pub status_request: u64,
     pub event: u64,
@@ -44,28 +44,31 @@ pub(crate) struct Instructions {
     pub member_list: u64,
 }
 
-struct Bench<'a> {
+struct Workload<'a> {
     emulator: &'a Emulator,
     node: &'a Node,
     idle_second: u64,
 }
 
 /// `node` reaches the emulator, and can log in with `key`. It ends up locked.
-pub(crate) async fn measure(
+pub async fn measure(
     emulator: &Emulator,
     node: &Node,
     bundle: &Bundle,
     key: &OperatorKey,
 ) -> Result<Measurements> {
-    let mut bench = Bench { emulator, node, idle_second: 0 };
-    let measured = bench.run(bundle, key).await;
+    let mut workload = Workload { emulator, node, idle_second: 0 };
+    let measured = workload.run(bundle, key).await;
     emulator.failure().map_or(measured, |failure| bail!(failure))
 }
 
-impl Bench<'_> {
+impl Workload<'_> {
     async fn run(&mut self, bundle: &Bundle, key: &OperatorKey) -> Result<Measurements> {
         let node = self.node;
-        self.until("the node to answer", async || node.status().await.is_ok()).await?;
+        self.until("the node to answer", async || {
+            node.get::<Value>(path::NODE_STATUS).await.is_ok()
+        })
+        .await?;
         let idle = async || {
             sleep(Duration::from_secs(2)).await;
             Ok(())
@@ -79,7 +82,7 @@ impl Bench<'_> {
         let member_list = self.cost(1, async || self.get(path::CLUSTER_MEMBERS).await).await?;
         let install = KeyChange::install(key);
         let signature_check = self.cost(1, async || self.send(path::KEY, &install).await).await?;
-        self.go_deep(bundle, key).await?;
+        self.use_deepest_stacks(bundle, key).await?;
 
         let usage = self.emulator.usage();
         if usage.boots > 1 {
@@ -122,7 +125,7 @@ impl Bench<'_> {
                 while client.next().await?.name != "measure" {}
                 Ok(())
             };
-            tokio::time::timeout(PATIENCE, arrival).await.context("an event did not arrive")?
+            tokio::time::timeout(TIMEOUT, arrival).await.context("an event did not arrive")?
         };
         let cost = self.cost(ROUNDS, round).await;
         client.close().await;
@@ -136,7 +139,8 @@ impl Bench<'_> {
                 let hello = format!("CLUSTER_RESPONSE:esp-{number:012}");
                 let _ = peer.send_to(hello.as_bytes(), self.emulator.address());
             }
-            self.node.members().await.is_ok_and(|members| members.len() >= MEMBERS)
+            let list = self.node.get::<Members>(path::CLUSTER_MEMBERS).await;
+            list.is_ok_and(|list| list.value.members.len() >= MEMBERS)
         };
         self.until("a full member list", introduce).await?;
         Ok(peers)
@@ -144,12 +148,13 @@ impl Bench<'_> {
 
     /// The calls with the deepest stacks: all that can be read, and on a locked node a config save
     /// and a signed update.
-    async fn go_deep(&self, bundle: &Bundle, key: &OperatorKey) -> Result<()> {
+    async fn use_deepest_stacks(&self, bundle: &Bundle, key: &OperatorKey) -> Result<()> {
         self.node.post::<Value>(path::WIFI_SCAN, &[]).await?;
         self.node.post::<Value>(path::CONFIG, &[("labels.measured", "yes")]).await?;
         // As deep as a node reads, and with the field that makes it rewrite the data.
         let deepest = r#"{"event":"measure","data":{"_origin":"","a":[[[[[[[[[[0]]]]]]]]]]}}"#;
-        self.node.fire("cluster/broadcast", deepest).await?;
+        let event = [("event", "cluster/broadcast"), ("payload", deepest)];
+        self.node.post::<Value>(path::NODE_EVENT, &event).await?;
         let status = self.node.get::<Value>(path::NODE_STATUS).await?;
         let routes = status["api"].as_array().into_iter().flatten();
         let readable = routes.filter(|route| route["method"] == "GET");
@@ -179,7 +184,7 @@ impl Bench<'_> {
     }
 
     async fn until(&self, what: &str, mut holds: impl AsyncFnMut() -> bool) -> Result<()> {
-        let deadline = Instant::now() + PATIENCE;
+        let deadline = Instant::now() + TIMEOUT;
         while !holds().await {
             if Instant::now() > deadline || self.emulator.failure().is_some() {
                 bail!("gave up waiting for {what}");

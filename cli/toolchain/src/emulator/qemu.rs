@@ -10,15 +10,15 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use tempfile::TempDir;
 
-use super::boot::Loaded;
+use super::boot::LoadedImage;
 use super::wire::{Event, Message, Request};
-use crate::build::{QEMU, install_hint};
+use crate::tools::{QEMU, install_hint};
 
 /// Time in QEMU is a count of instructions, 16 ns each: about the pace of the chip at 80 MHz.
 const CLOCK: &str = "shift=4,sleep=off";
 /// The cycle counter ticks every 25 ns.
 pub(super) const INSTRUCTIONS_PER_16_TICKS: u64 = 25;
-const COMPLAINTS: &str = "stderr";
+const STDERR_FILE: &str = "stderr";
 
 pub(super) struct Qemu {
     child: Child,
@@ -33,7 +33,7 @@ pub(super) fn check_installed() -> Result<()> {
 }
 
 impl Qemu {
-    pub fn start(image: &Loaded) -> Result<Self> {
+    pub fn start(image: &LoadedImage) -> Result<Self> {
         let files = TempDir::new().context("cannot make a temporary folder")?;
         let mut qemu = Command::new(QEMU);
         qemu.args(["-M", "sim", "-cpu", "lx106", "-semihosting", "-icount", CLOCK]);
@@ -44,7 +44,7 @@ impl Qemu {
         }
         qemu.args(["-device", &format!("loader,addr={},cpu-num=0", image.entry)]);
         qemu.current_dir(&files).stdin(Stdio::piped()).stdout(Stdio::piped());
-        qemu.stderr(File::create(files.path().join(COMPLAINTS))?);
+        qemu.stderr(File::create(files.path().join(STDERR_FILE))?);
         // Ctrl-C is for `spore`, which then ends QEMU itself.
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut qemu, 0);
@@ -61,11 +61,11 @@ impl Qemu {
     }
 
     /// `None` if the chip is still computing.
-    pub fn request(&mut self, patience: Duration) -> Result<Option<Message<Request>>> {
-        match self.requests.recv_timeout(patience) {
+    pub fn request(&mut self, timeout: Duration) -> Result<Option<Message<Request>>> {
+        match self.requests.recv_timeout(timeout) {
             Ok(request) => Ok(Some(request)),
             Err(RecvTimeoutError::Timeout) => Ok(None),
-            Err(RecvTimeoutError::Disconnected) => Err(self.gone()),
+            Err(RecvTimeoutError::Disconnected) => Err(self.exit_error()),
         }
     }
 
@@ -75,9 +75,9 @@ impl Qemu {
         let _ = self.input.write_all(&bytes);
     }
 
-    fn gone(&self) -> anyhow::Error {
-        let complaints = fs::read_to_string(self.files.path().join(COMPLAINTS)).unwrap_or_default();
-        anyhow::anyhow!("{QEMU} ended unexpectedly. {}", complaints.trim())
+    fn exit_error(&self) -> anyhow::Error {
+        let stderr = fs::read_to_string(self.files.path().join(STDERR_FILE)).unwrap_or_default();
+        anyhow::anyhow!("{QEMU} ended unexpectedly. {}", stderr.trim())
     }
 }
 

@@ -11,9 +11,10 @@ use spore_node::board::{Flash, Slot};
 
 use super::network::Network;
 use super::qemu::{INSTRUCTIONS_PER_16_TICKS, Qemu};
+use super::state::{ChipUsage, SharedState, lock};
 use super::wire::{self, Event, Message, Request};
-use super::{Shared, Usage, boot, float, lock};
-use crate::build::Target;
+use super::{boot, float};
+use crate::target::Target;
 
 /// `struct rst_info`.
 type Reset = [u32; 7];
@@ -31,7 +32,7 @@ pub(super) struct Machine {
     network: Network,
     nameplate: Nameplate,
     serial: Box<dyn FnMut(&str) + Send>,
-    shared: Arc<Shared>,
+    shared: Arc<SharedState>,
 }
 
 /// What lasts for one boot.
@@ -51,7 +52,7 @@ impl Machine {
         sockets: Sockets,
         nameplate: Nameplate,
         serial: Box<dyn FnMut(&str) + Send>,
-        shared: &Arc<Shared>,
+        shared: &Arc<SharedState>,
     ) -> Self {
         let network = Network::new(sockets);
         Self { target, flash, network, nameplate, serial, shared: shared.clone() }
@@ -99,10 +100,10 @@ impl Machine {
                     a == wire::VERSION,
                     "another version of SPORE built this image: rebuild it"
                 );
-                boot.qemu.send(&[Event::Reply.with(0, 0, &self.introduce(boot))]);
+                boot.qemu.send(&[Event::Reply.with(0, 0, &self.machine_info(boot))]);
             }
             Request::Wait => {
-                self.note_usage(boot, request.words());
+                self.record_usage(boot, request.words());
                 let mut events = self.network.wait(Duration::from_micros(a.into()), b);
                 let now = boot.started.elapsed().as_micros() as u32;
                 events.insert(0, Event::Reply.with(now, events.len() as u32, &[]));
@@ -137,7 +138,7 @@ impl Machine {
     }
 
     /// `struct machine`.
-    fn introduce(&self, boot: &Boot) -> Vec<u8> {
+    fn machine_info(&self, boot: &Boot) -> Vec<u8> {
         let address = self.network.address();
         let facts = [
             self.nameplate.chip_id,
@@ -151,13 +152,13 @@ impl Machine {
         words.chain(self.nameplate.mac()).collect()
     }
 
-    fn note_usage(&self, boot: &mut Boot, report: [u32; 4]) {
+    fn record_usage(&self, boot: &mut Boot, report: [u32; 4]) {
         let [ticks, stack_used, stack_size, lowest_free_heap] = report;
         let (last, sum) = boot.busy_ticks;
         boot.busy_ticks = (ticks, sum + u64::from(ticks.wrapping_sub(last)));
         let instructions = boot.busy_ticks.1 * INSTRUCTIONS_PER_16_TICKS / 16;
         let mut usage = lock(&self.shared.usage);
-        *usage = Usage { instructions, stack_used, stack_size, lowest_free_heap, ..*usage };
+        *usage = ChipUsage { instructions, stack_used, stack_size, lowest_free_heap, ..*usage };
     }
 
     fn change_flash(&mut self, running: Slot, request: &Message<Request>) -> Result<()> {

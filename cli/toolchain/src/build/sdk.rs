@@ -11,7 +11,7 @@ const INCLUDES: [&str; 2] = ["third_party/include", "include"];
 const VERSION_HEADER: &str = "include/version.h";
 
 #[derive(Debug)]
-pub(crate) struct Sdk {
+pub struct Sdk {
     folder: PathBuf,
 }
 

@@ -10,14 +10,14 @@ use spore_protocol::layout::{Layout, SECTOR, Slot};
 use super::firmware::BootFiles;
 
 /// Erases `length` bytes from `address`, and writes `data` at their start.
-pub(super) struct Step {
+pub(super) struct FlashStep {
     pub(super) what: &'static str,
     pub(super) address: u32,
     pub(super) length: u32,
     pub(super) data: Vec<u8>,
 }
 
-impl Step {
+impl FlashStep {
     pub(super) fn write(what: &'static str, address: u32, data: Vec<u8>) -> Self {
         Self { what, address, length: data.len() as u32, data }
     }
@@ -34,7 +34,7 @@ pub(super) struct NewConfig {
 }
 
 /// The config goes first and spares the copy in use, so that it is never lost.
-pub(super) fn for_bundle(bundle: &Bundle, boot: &BootFiles, config: &NewConfig) -> Vec<Step> {
+pub(super) fn for_bundle(bundle: &Bundle, boot: &BootFiles, config: &NewConfig) -> Vec<FlashStep> {
     let layout = bundle.manifest().layout;
     let mut firmware = boot.bootloader.clone();
     firmware.resize(layout.slot_address(Slot::A) as usize, 0xFF);
@@ -44,28 +44,30 @@ pub(super) fn for_bundle(bundle: &Bundle, boot: &BootFiles, config: &NewConfig) 
     let from_end = |sectors: u32| layout.flash_size - sectors * SECTOR;
     vec![
         config_step(layout, config),
-        Step::erase("update journal", layout.journal_sectors()[0], 2 * SECTOR),
+        FlashStep::erase("update journal", layout.journal_sectors()[0], 2 * SECTOR),
         // The bootloader would fall back to an old image there.
-        Step::erase("second slot", layout.slot_address(Slot::B), 2 * SECTOR),
+        FlashStep::erase("second slot", layout.slot_address(Slot::B), 2 * SECTOR),
         // This also selects the first slot. Five sectors would become six, and the sixth is
         // sector 0, since addresses wrap.
-        Step::erase("system parameters", from_end(6), 6 * SECTOR),
-        Step::write("radio data", from_end(4), boot.radio_data.clone()),
-        Step::write("firmware", 0, firmware),
+        FlashStep::erase("system parameters", from_end(6), 6 * SECTOR),
+        FlashStep::write("radio data", from_end(4), boot.radio_data.clone()),
+        FlashStep::write("firmware", 0, firmware),
     ]
 }
 
-fn config_step(layout: &Layout, config: &NewConfig) -> Step {
+fn config_step(layout: &Layout, config: &NewConfig) -> FlashStep {
     let [first, second] = layout.config_sectors();
     let record = config.record.to_vec();
     match config.spare {
         // Takes the second sector with it.
-        None => Step::write("config", first, record),
+        None => FlashStep::write("config", first, record),
         // Takes a journal sector with it.
-        Some(0) => Step::write("config", second, record),
+        Some(0) => FlashStep::write("config", second, record),
         // Starts a sector early, where nothing is kept, so as to leave the second alone.
-        Some(_) => {
-            Step::write("config", first - SECTOR, [vec![0xFF; SECTOR as usize], record].concat())
-        }
+        Some(_) => FlashStep::write(
+            "config",
+            first - SECTOR,
+            [vec![0xFF; SECTOR as usize], record].concat(),
+        ),
     }
 }

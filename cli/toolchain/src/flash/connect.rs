@@ -5,16 +5,11 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, bail};
 
 use super::loader::Loader;
-use crate::output::Output;
-use spore_base::units;
+use super::progress::{FlashProgress, OnProgress};
 
 const SYNCS_PER_ROUND: usize = 5;
 /// One with each of the two timings that boards need.
 const RESET_ROUNDS: usize = 2;
-const STEPS: &str = "To put the chip into its loader:
-  1. Connect GPIO0 to GND, or hold the FLASH button.
-  2. Reset the board, or power it off and on.
-Flashing then starts by itself.";
 
 /// Whether the reset lines did it, so that they will also restart the board.
 pub(super) fn connect(
@@ -22,7 +17,7 @@ pub(super) fn connect(
     port: &str,
     may_reset: bool,
     wait: Duration,
-    out: Output,
+    on_progress: OnProgress<'_>,
 ) -> Result<bool> {
     let start = Instant::now();
     // Then someone has grounded GPIO0 by hand, and the reset lines may lead nowhere.
@@ -39,7 +34,7 @@ pub(super) fn connect(
             return Ok(was_reset);
         }
         if !was_reset && !std::mem::replace(&mut explained, true) {
-            out.note(format_args!("Waiting {} for a board on {port}. {STEPS}", units::span(wait)));
+            on_progress(FlashProgress::WaitingForLoader { port, timeout: wait });
         }
         if explained && start.elapsed() >= wait {
             break;

@@ -10,7 +10,7 @@ const WINDOW_LEN: u32 = 0x10_0000;
 const HEADERS_LEN: u32 = 16;
 
 #[derive(Debug)]
-pub(crate) struct Target {
+pub struct Target {
     pub name: &'static str,
     /// The board that its emulator builds name, so that no real node takes one.
     pub emulator: &'static str,
@@ -36,7 +36,7 @@ impl Target {
         },
     ];
 
-    pub(super) fn flash(&self) -> FlashSettings {
+    pub(crate) fn flash(&self) -> FlashSettings {
         FlashSettings::new(self.mode, self.layout)
     }
 
@@ -46,7 +46,7 @@ impl Target {
     }
 
     /// The slots that each link serves: both, if the CPU sees them at the same address.
-    pub(super) fn links(&self) -> &'static [&'static [Slot]] {
+    pub(crate) fn links(&self) -> &'static [&'static [Slot]] {
         match self.origin(Slot::A) == self.origin(Slot::B) {
             true => &[&[Slot::A, Slot::B]],
             false => &[&[Slot::A], &[Slot::B]],
