@@ -19,7 +19,7 @@ use std::io;
 use std::net::{Ipv4Addr, SocketAddr, SocketAddrV4, TcpListener, TcpStream, UdpSocket};
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 pub use arduino::arduino_image;
 use socket2::{Domain, Socket, Type};
@@ -36,6 +36,10 @@ pub struct ClassicOptions {
     pub peers: Vec<SocketAddr>,
     /// Binds ports 4210 and 80 and really broadcasts. Only for a network namespace.
     pub interface: Option<ClassicInterface>,
+    /// Its port on loopback. By default a free one.
+    pub port: Option<u16>,
+    /// By default one that follows from its address. The MAC ends in it.
+    pub chip_id: Option<u32>,
     pub hostname: Option<String>,
     pub labels: Vec<(String, String)>,
     pub flash_size: u32,
@@ -50,6 +54,8 @@ impl Default for ClassicOptions {
             older: false,
             peers: Vec::new(),
             interface: None,
+            port: None,
+            chip_id: None,
             hostname: None,
             labels: vec![("app".into(), "base".into())],
             flash_size: 4 << 20,
@@ -105,10 +111,44 @@ impl ClassicNode {
     /// # Panics
     /// If its ports cannot be bound.
     pub fn start(options: ClassicOptions) -> Self {
-        let (listener, udp) = bind(&options).expect("the classic stand-in's ports are free");
+        Self::try_start(options).expect("the classic stand-in's ports are free")
+    }
+
+    pub fn try_start(options: ClassicOptions) -> io::Result<Self> {
+        Self::boot(options, None)
+    }
+
+    /// Cuts the power and frees its ports. What it held at that moment can still be read.
+    pub fn unplug(&mut self) {
+        if std::mem::replace(&mut self.node.state().stopped, true) {
+            return;
+        }
+        // Both threads are blocked on their sockets, and leave only if these reach them.
+        self.node.send("", self.address());
+        if TcpStream::connect_timeout(&self.address(), Duration::from_secs(2)).is_ok() {
+            self.threads.drain(..).for_each(|thread| drop(thread.join()));
+            self.node.close_udp();
+        }
+    }
+
+    /// Boots the same board again, on the port that `options` give. It keeps its chip id, its flash,
+    /// and unless they name another, its hostname.
+    pub fn plug_in(&mut self, mut options: ClassicOptions) -> io::Result<()> {
+        self.unplug();
+        options.chip_id = Some(self.node.chip_id);
+        options.hostname.get_or_insert_with(|| self.node.hostname.clone());
+        *self = Self::boot(options, Some(&self.node))?;
+        Ok(())
+    }
+
+    fn boot(options: ClassicOptions, earlier: Option<&Node>) -> io::Result<Self> {
+        let (listener, udp) = bind(&options)?;
         let port = listener.local_addr().expect("a bound socket has an address").port();
         let ip = options.interface.map_or(Ipv4Addr::LOCALHOST, |interface| interface.address);
         let node = Arc::new(Node::new(options, SocketAddrV4::new(ip, port), udp));
+        if let Some(earlier) = earlier {
+            node.state().inherit(&earlier.state());
+        }
         let spawn = |work: fn(&Node)| {
             let node = Arc::clone(&node);
             thread::spawn(move || work(&node))
@@ -118,7 +158,7 @@ impl ClassicNode {
             vec![spawn(gossip::run), thread::spawn(move || http::serve(&server, &listener))];
         // Not joined: it may be waiting for a member that stalls.
         spawn(gossip::poll_members);
-        Self { node, threads }
+        Ok(Self { node, threads })
     }
 
     /// Its HTTP address; on loopback its UDP address too.
@@ -128,6 +168,15 @@ impl ClassicNode {
 
     pub fn hostname(&self) -> &str {
         &self.node.hostname
+    }
+
+    pub fn chip_id(&self) -> u32 {
+        self.node.chip_id
+    }
+
+    /// Makes it wait this long before it handles each request.
+    pub fn set_lag(&self, lag: Duration) {
+        self.node.state().lag = lag;
     }
 
     pub fn add_peer(&self, peer: SocketAddr) {
@@ -154,7 +203,16 @@ impl ClassicNode {
 
     /// Each image that it has installed, oldest first.
     pub fn installed(&self) -> Vec<Vec<u8>> {
-        self.node.state().installed.clone()
+        self.node.state().installed.iter().map(|(_, image)| image.clone()).collect()
+    }
+
+    /// When it installed each of those.
+    pub fn install_times(&self) -> Vec<Instant> {
+        self.node.state().installed.iter().map(|(time, _)| *time).collect()
+    }
+
+    pub fn is_task_enabled(&self, name: &str) -> bool {
+        self.node.state().tasks.iter().any(|task| task.name == name && task.enabled)
     }
 
     /// How many bytes of the latest upload it has taken.
@@ -192,11 +250,7 @@ impl ClassicNode {
 
 impl Drop for ClassicNode {
     fn drop(&mut self) {
-        self.node.state().stopped = true;
-        // The server is blocked in `accept`, and leaves only if this reaches it.
-        if TcpStream::connect_timeout(&self.address(), Duration::from_secs(2)).is_ok() {
-            self.threads.drain(..).for_each(|thread| drop(thread.join()));
-        }
+        self.unplug();
     }
 }
 
@@ -206,8 +260,9 @@ fn bind(options: &ClassicOptions) -> io::Result<(TcpListener, UdpSocket)> {
         udp.set_broadcast(true)?;
         return Ok((listen(options, SocketAddrV4::new(interface.address, 80))?, udp));
     }
+    let address = SocketAddrV4::new(Ipv4Addr::LOCALHOST, options.port.unwrap_or(0));
     for _ in 0..100 {
-        let listener = listen(options, SocketAddrV4::new(Ipv4Addr::LOCALHOST, 0))?;
+        let listener = listen(options, address)?;
         if let Ok(udp) = UdpSocket::bind(listener.local_addr()?) {
             return Ok((listener, udp));
         }

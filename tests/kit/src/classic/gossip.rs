@@ -1,7 +1,7 @@
 //! Discovery, cluster events, and the polling of members.
 
-use std::io::{self, Read, Write};
-use std::net::{Ipv4Addr, SocketAddr, TcpStream};
+use std::io;
+use std::net::{Ipv4Addr, SocketAddr};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -17,7 +17,8 @@ const POLL_TIMEOUT: Duration = Duration::from_secs(5);
 const MAX_PEERS: usize = 1024;
 
 pub(super) fn run(node: &Node) {
-    node.udp.set_read_timeout(Some(TICK)).expect("the timeout is not zero");
+    let udp = node.receiver().expect("the socket is open until this thread has ended");
+    udp.set_read_timeout(Some(TICK)).expect("the timeout is not zero");
     let mut next_discovery = Instant::now();
     let mut datagram = [0; 511];
     while !node.state().stopped {
@@ -25,21 +26,17 @@ pub(super) fn run(node: &Node) {
             next_discovery = Instant::now() + DISCOVERY_EVERY;
             match node.options.interface {
                 Some(_) => {
-                    send(node, "CLUSTER_DISCOVERY", (Ipv4Addr::BROADCAST, CLUSTER_PORT).into())
+                    node.send("CLUSTER_DISCOVERY", (Ipv4Addr::BROADCAST, CLUSTER_PORT).into())
                 }
                 None => node.broadcast("CLUSTER_DISCOVERY"),
             }
         }
-        if let Ok((length, from)) = node.udp.recv_from(&mut datagram)
+        if let Ok((length, from)) = udp.recv_from(&mut datagram)
             && node.state().runs("cluster_listen")
         {
             receive(node, &String::from_utf8_lossy(&datagram[..length]), from);
         }
     }
-}
-
-fn send(node: &Node, datagram: &str, to: SocketAddr) {
-    let _ = node.udp.send_to(datagram.as_bytes(), to);
 }
 
 fn receive(node: &Node, datagram: &str, from: SocketAddr) {
@@ -57,7 +54,7 @@ fn receive(node: &Node, datagram: &str, from: SocketAddr) {
         }
     }
     if datagram == "CLUSTER_DISCOVERY" {
-        send(node, &format!("CLUSTER_RESPONSE:{}", node.hostname), cluster_address);
+        node.send(&format!("CLUSTER_RESPONSE:{}", node.hostname), cluster_address);
     } else if let Some(hostname) = datagram.strip_prefix("CLUSTER_RESPONSE:") {
         note_member(node, hostname, http_address);
     } else if let Some(envelope) = datagram.strip_prefix("CLUSTER_EVENT:")
@@ -119,44 +116,11 @@ fn take_due_member(node: &Node) -> Option<SocketAddr> {
     Some(*address)
 }
 
-/// Asks as Arduino's HTTP client does, which takes a reply with a length, in chunks, or to its end.
+/// Asks as Arduino's HTTP client does.
 fn fetch_status(address: SocketAddr) -> io::Result<Value> {
-    let mut stream = TcpStream::connect_timeout(&address, POLL_TIMEOUT)?;
-    stream.set_read_timeout(Some(POLL_TIMEOUT))?;
     let request = format!(
         "GET /api/node/status HTTP/1.1\r\nHost: {address}\r\nUser-Agent: ESP8266HTTPClient\r\n\
          Connection: close\r\n\r\n"
     );
-    stream.write_all(request.as_bytes())?;
-    let mut reply = Vec::new();
-    let body = loop {
-        let mut piece = [0; 2048];
-        let count = stream.read(&mut piece)?;
-        reply.extend(&piece[..count]);
-        match complete_body(&String::from_utf8_lossy(&reply)) {
-            Some(body) => break body,
-            None if count == 0 || reply.len() > 1 << 16 => Err(io::ErrorKind::InvalidData)?,
-            None => {}
-        }
-    };
-    Ok(body)
-}
-
-fn complete_body(reply: &str) -> Option<Value> {
-    let (head, mut body) = reply.split_once("\r\n\r\n")?;
-    head.split(' ').nth(1).filter(|status| *status == "200")?;
-    if !head.to_lowercase().contains("transfer-encoding: chunked") {
-        return serde_json::from_str(body).ok();
-    }
-    let mut joined = String::new();
-    loop {
-        let (size, rest) = body.split_once("\r\n")?;
-        match usize::from_str_radix(size, 16).ok()? {
-            0 => return serde_json::from_str(&joined).ok(),
-            size => {
-                joined += rest.get(..size)?;
-                body = rest.get(size + 2..)?;
-            }
-        }
-    }
+    crate::http::exchange(address, request.as_bytes(), POLL_TIMEOUT)
 }

@@ -75,7 +75,7 @@ pub(super) fn serve(node: &Arc<Node>, listener: &TcpListener) {
             // Before the reply leaves, so that a client's next connection finds this one's place.
             state.connections -= 1;
             match reply {
-                Ok(reply) if state.boots == boot => {
+                Ok(reply) if state.boots == boot && !state.stopped => {
                     if reply.then_reboot {
                         state.reboot(&node.options);
                     }
@@ -99,6 +99,8 @@ fn answer(node: &Node, stream: &TcpStream, boot: u32) -> io::Result<Reply> {
     let mut reader = BufReader::with_capacity(1460, stream);
     let (request, query) = read_head(&mut reader)?;
     *node.state().requests.entry(request.path.clone()).or_default() += 1;
+    let lag = node.state().lag;
+    thread::sleep(lag);
     let condition = node.state().condition;
     match condition {
         Condition::Stalled => return stall(node, reader),

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::net::{SocketAddr, SocketAddrV4, UdpSocket};
 use std::sync::mpsc::SyncSender;
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
@@ -17,7 +17,8 @@ pub(super) struct Node {
     pub address: SocketAddrV4,
     pub chip_id: u32,
     pub hostname: String,
-    pub udp: UdpSocket,
+    /// `None` once the node has stopped, since threads that outlive it must not keep its port.
+    udp: Mutex<Option<UdpSocket>>,
     state: Mutex<State>,
 }
 
@@ -26,7 +27,8 @@ pub(super) struct State {
     pub condition: Condition,
     pub faults: VecDeque<UploadFault>,
     pub peers: BTreeSet<SocketAddr>,
-    pub installed: Vec<Vec<u8>>,
+    pub lag: Duration,
+    pub installed: Vec<(Instant, Vec<u8>)>,
     pub uploaded: usize,
     pub events: VecDeque<(String, String)>,
     pub requests: BTreeMap<String, usize>,
@@ -87,6 +89,17 @@ impl State {
         self.is_up() && self.tasks.iter().any(|t| t.name == task && t.enabled)
     }
 
+    /// Takes over the flash of the same board before a power cut, and what the test counts on it.
+    pub fn inherit(&mut self, earlier: &Self) {
+        self.installed.clone_from(&earlier.installed);
+        self.ssid.clone_from(&earlier.ssid);
+        self.requests.clone_from(&earlier.requests);
+        self.events.clone_from(&earlier.events);
+        self.uploaded = earlier.uploaded;
+        self.lag = earlier.lag;
+        self.boots = earlier.boots + 1;
+    }
+
     pub fn reboot(&mut self, options: &ClassicOptions) {
         self.boots += 1;
         self.booted = Instant::now() + options.reboot_time;
@@ -112,7 +125,8 @@ fn stock_tasks() -> Vec<Task> {
 
 impl Node {
     pub fn new(options: ClassicOptions, address: SocketAddrV4, udp: UdpSocket) -> Self {
-        let chip_id = u32::from(address.port()) << 8 | u32::from(address.ip().octets()[3]);
+        let by_address = u32::from(address.port()) << 8 | u32::from(address.ip().octets()[3]);
+        let chip_id = options.chip_id.unwrap_or(by_address);
         let hostname = options.hostname.clone().unwrap_or_else(|| match options.older {
             true => format!("esp_{chip_id}"),
             false => format!("esp-5CCF7F{chip_id:06X}"),
@@ -122,6 +136,7 @@ impl Node {
             condition: Condition::Healthy,
             faults: VecDeque::new(),
             peers: options.peers.iter().copied().collect(),
+            lag: Duration::ZERO,
             installed: Vec::new(),
             uploaded: 0,
             events: VecDeque::new(),
@@ -136,11 +151,37 @@ impl Node {
             tasks: stock_tasks(),
             clients: BTreeMap::new(),
         };
-        Self { options, address, chip_id, hostname, udp, state: Mutex::new(state) }
+        Self {
+            options,
+            address,
+            chip_id,
+            hostname,
+            udp: Mutex::new(Some(udp)),
+            state: Mutex::new(state),
+        }
     }
 
     pub fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// A second handle on the cluster socket, to receive with.
+    pub fn receiver(&self) -> Option<UdpSocket> {
+        self.udp().as_ref()?.try_clone().ok()
+    }
+
+    pub fn close_udp(&self) {
+        self.udp().take();
+    }
+
+    fn udp(&self) -> MutexGuard<'_, Option<UdpSocket>> {
+        self.udp.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn send(&self, datagram: &str, to: SocketAddr) {
+        if let Some(udp) = &*self.udp() {
+            let _ = udp.send_to(datagram.as_bytes(), to);
+        }
     }
 
     pub fn broadcast(&self, datagram: &str) {
@@ -149,7 +190,7 @@ impl Node {
             None => self.state().peers.iter().copied().collect(),
         };
         for target in targets {
-            let _ = self.udp.send_to(datagram.as_bytes(), target);
+            self.send(datagram, target);
         }
     }
 

@@ -48,7 +48,7 @@ pub(super) fn receive(
         (_, Some(image)) => image,
     };
     let mut state = node.state();
-    state.installed.push(image);
+    state.installed.push((Instant::now(), image));
     match fault {
         Some(UploadFault::RebootsBeforeReply) => state.reboot(&node.options),
         Some(UploadFault::NeverReturns) => state.condition = Condition::Off,
