@@ -8,7 +8,7 @@ mod tests;
 
 pub use classic::{Envelope, write_event, write_response};
 #[doc(hidden)]
-pub use native::{Body, Details, Echo, Native, Presence, Profile, Sender};
+pub use native::{BoardInfo, Body, Details, Echo, Native, Presence, Profile, Sender};
 #[doc(hidden)]
 pub use seal::Seal;
 

@@ -31,7 +31,7 @@ impl Hardware {
         // Some other file of the right size must not be given a nameplate.
         bootloader::choose(&mut flash)?;
 
-        let mut nameplate = Nameplate::read(&mut flash);
+        let mut nameplate = Nameplate::read_or_make(&mut flash, options.chip_id, options.mac);
         let mut sockets = bind(options, nameplate.port)?;
         if sockets.http_address().ip().is_loopback() {
             nameplate.port = sockets.http_address().port();

@@ -27,6 +27,10 @@ pub struct Options {
     pub settings: Vec<(String, String)>,
     /// Keeps the node, with its name and port, in this file.
     pub flash: Option<PathBuf>,
+    /// The chip id of a new node. By default one that no other node of this process has.
+    pub chip_id: Option<u32>,
+    /// The MAC of a new node. By default one that ends in its chip id.
+    pub mac: Option<[u8; 6]>,
     pub attachment: Attachment,
     /// The HTTP port. By default a free one on loopback, and the configured one on an interface.
     pub port: Option<u16>,
@@ -49,6 +53,8 @@ impl Options {
             version: version.to_owned(),
             settings: vec![("wifi.ssid".to_owned(), crate::radio::HOME_NETWORK.to_owned())],
             flash: None,
+            chip_id: None,
+            mac: None,
             attachment: Attachment::Loopback(Segment::new()),
             port: None,
             flash_speed: 0,

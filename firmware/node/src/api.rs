@@ -12,6 +12,7 @@ use spore_protocol::bytes::{Pairs, Source};
 use spore_protocol::datagram::Profile;
 
 use crate::json::Writer;
+use crate::mac::MacText;
 use crate::{Context, EventError, Refused, Reply, SaveError, Service, Stream};
 
 pub const BUILT_IN: usize = 7;
@@ -89,7 +90,7 @@ fn write_route(json: &mut Writer<'_>, method: &str, path: &str) {
     json.object("").text("uri", path).text("method", method).end_object();
 }
 
-/// This node's hostname, labels, firmware and uptime, and its figures here or under `resources`.
+/// This node's hostname, MAC, labels, firmware and uptime, and its figures here or under `resources`.
 #[inline(never)]
 fn write_self(cx: &mut Context<'_>, json: &mut Writer<'_>, nested: bool) {
     let (mut profile, mut labels) = ([0; 160], [0; 255]);
@@ -104,6 +105,7 @@ fn write_self(cx: &mut Context<'_>, json: &mut Writer<'_>, nested: bool) {
         json.end_object();
     }
     json.text("hostname", cx.hostname());
+    write_mac(json, "mac", &cx.board.facts().mac);
     write_packed_labels(json, crate::cluster::own_labels(cx, &mut labels));
     if let Some(firmware) = &profile.firmware {
         crate::update::write_firmware(json, firmware, Some(cx.node.update.is_on_trial()));
@@ -118,6 +120,11 @@ fn write_ssid(json: &mut Writer<'_>, ssid: &[u8]) {
     if core::str::from_utf8(ssid).is_err() {
         json.hex("ssid_hex", ssid);
     }
+}
+
+#[inline(never)]
+fn write_mac(json: &mut Writer<'_>, key: &str, mac: &[u8; 6]) {
+    json.text(key, MacText::new(mac).as_str());
 }
 
 #[inline(never)]

@@ -6,7 +6,7 @@ const fn sized(chip: usize, desktop: usize) -> usize {
 
 /// Members besides this node. A newcomer takes the place of a silent one, or is not listed.
 pub const PEERS: usize = sized(64, 255);
-/// Bytes for the labels, profiles and route lists of members. Past it they are listed without.
+/// Bytes for the labels, profiles and route lists of members. Past it they are listed as incomplete.
 pub const POOL: usize = sized(3072, 49_152);
 /// A new connection evicts the longest-idle one.
 pub const CONNECTIONS: usize = sized(4, 32);

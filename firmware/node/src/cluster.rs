@@ -1,9 +1,12 @@
 //! Membership and cluster events. `docs/protocol.md` describes the exchanges.
 
+mod admission;
 mod announcer;
+mod clash;
 mod classic;
 mod identity;
 mod liveness;
+mod member;
 mod members;
 mod outbox;
 mod poller;
@@ -11,19 +14,22 @@ mod pool;
 mod presence;
 mod repair;
 mod routes;
+mod summary;
 mod wire;
 
 use core::net::SocketAddrV4;
 
 pub use announcer::{join, seek_peers};
+pub use clash::current as current_clash;
 pub use identity::{describe_self, own_labels, own_profile};
 pub use liveness::{print_members, update_statuses};
-pub use members::{Member, Status};
+pub use member::{Flag, Member, Status};
 pub use outbox::broadcast;
 pub use presence::heartbeat;
 pub use routes::route_of;
 use spore_protocol::config::settings as keys;
-use spore_protocol::datagram::{Body, Datagram};
+use spore_protocol::datagram::{BoardInfo, Body, Datagram};
+pub use summary::{ListState, active_count, digest, list_state};
 
 use crate::health::Dropped;
 use crate::rate::Rate;
@@ -47,6 +53,8 @@ pub const MEMBER_INFO_UPDATE: usize = 4;
 pub struct Cluster {
     pub session: u32,
     counter: u32,
+    /// The cluster port in the config at boot. On loopback the socket has another.
+    pub configured_port: u16,
     pub timing: Timing,
     pub members: members::Members,
     pub pool: pool::Pool,
@@ -54,6 +62,9 @@ pub struct Cluster {
     announcer: announcer::Announcer,
     outbox: outbox::Outbox,
     poller: poller::Poller,
+    clash: clash::Clash,
+    /// Until when a node that was heard and not listed may still be missing from the list.
+    behind_until: u64,
     /// When a member may next need a probe or a request for lost events.
     attend_at: u64,
     /// Datagrams that others made us send.
@@ -76,6 +87,7 @@ impl Cluster {
         Self {
             session: 0,
             counter: 0,
+            configured_port: 0,
             timing: Timing {
                 active: 0,
                 inactive: 0,
@@ -89,6 +101,8 @@ impl Cluster {
             announcer: announcer::Announcer::new(),
             outbox: outbox::Outbox::new(),
             poller: poller::Poller::new(),
+            clash: clash::Clash::new(),
+            behind_until: 0,
             attend_at: 0,
             replies: Rate::new(),
             complaints: Rate::new(),
@@ -123,8 +137,10 @@ pub fn configure(cx: &mut Context<'_>) {
 
 pub fn receive(cx: &mut Context<'_>, from: SocketAddrV4, bytes: &[u8]) {
     let is_own = cx.board.address() == Some(*from.ip()) && from.port() == cx.node.ports.udp;
-    if is_own || !is_running(cx, CLUSTER_LISTEN) {
+    if is_own {
         return;
+    } else if !is_running(cx, CLUSTER_LISTEN) {
+        return summary::note_left_out(cx);
     }
     let began = cx.board.stopwatch_us();
     match Datagram::parse(bytes) {
@@ -132,9 +148,13 @@ pub fn receive(cx: &mut Context<'_>, from: SocketAddrV4, bytes: &[u8]) {
             let lock = cx.node.settings.store.lock();
             if lock.is_some_and(|lock| !seal.is_by(&lock)) {
                 refuse(cx, from, "not sealed with this cluster's key");
-            } else if native.sender.chip_id != cx.board.facts().chip_id {
+            } else if (native.sender.chip_id, native.sender.session)
+                != (cx.board.facts().chip_id, cx.node.cluster.session)
+            {
                 match native.body {
-                    Body::Presence(body) => presence::receive(cx, from, &native.sender, &body),
+                    Body::Presence(body) => {
+                        presence::receive(cx, from, &native.sender, &body, BoardInfo::of(bytes))
+                    }
                     _ => repair::receive(cx, from, &native),
                 }
             }
@@ -164,6 +184,12 @@ pub fn update_member_info(cx: &mut Context<'_>) {
 /// The cluster service starts first, so its tasks lead the table.
 fn is_running(cx: &Context<'_>, task: usize) -> bool {
     cx.node.tasks.all.get(task).is_some_and(|task| task.running)
+}
+
+/// For a node that has not said. Those that share the loopback address serve HTTP under their
+/// cluster port's number.
+fn default_http_port(cluster_socket: SocketAddrV4) -> u16 {
+    if cluster_socket.ip().is_loopback() { cluster_socket.port() } else { 80 }
 }
 
 fn hears_classic(cx: &Context<'_>) -> bool {

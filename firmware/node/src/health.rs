@@ -15,9 +15,10 @@ pub enum Dropped {
     Connection,
     Request,
     Frame,
+    Details,
 }
 
-const DROP_NAMES: [&str; 8] = [
+const DROP_NAMES: [&str; 9] = [
     "datagrams",
     "events",
     "eventsCollapsed",
@@ -26,6 +27,7 @@ const DROP_NAMES: [&str; 8] = [
     "connections",
     "requests",
     "frames",
+    "details",
 ];
 
 pub struct Health {
@@ -44,7 +46,7 @@ impl Health {
         Self {
             free_heap: 0,
             lowest_heap: 0,
-            drops: [0; 8],
+            drops: [0; DROP_NAMES.len()],
             window_began: 0,
             busy_us: 0,
             cpu_load: 0,

@@ -3,6 +3,7 @@
 //! A request waits in the board's receive queue until it is whole, and is then handled in one
 //! buffer on the stack. So a connection costs no buffer, and TCP's splits cannot matter.
 
+mod addressee;
 mod connection;
 mod frames;
 mod head;

@@ -16,6 +16,7 @@ mod health;
 mod http;
 mod lock;
 mod log;
+mod mac;
 mod mdns;
 mod node;
 mod rate;

@@ -122,7 +122,9 @@ impl Node {
 fn start(cx: &mut Context<'_>) {
     cx.node.phase = Phase::Running;
     settings::load(cx);
-    cx.node.ports = cx.board.listen(settings::ports(cx));
+    let wanted = settings::ports(cx);
+    cx.node.ports = cx.board.listen(wanted);
+    cx.node.cluster.configured_port = wanted.udp;
     cx.node.cluster.session = cx.board.random();
     let reason = health::reset_reason(cx);
     let (boots, mut descriptor) = (cx.node.update.boot_count(), [0; 128]);

@@ -79,8 +79,9 @@ pub fn forget_untried(store: &mut Store) -> Result<(), Invalid> {
 /// Tries new credentials without a restart, once the reply has left.
 pub fn rejoin(cx: &mut Context<'_>) {
     let until = cx.after(500);
+    cx.node.wifi.is_trying_new = !cx.setting(&UNTRIED_SSID).is_empty();
     let wifi = &mut cx.node.wifi;
-    (wifi.step, wifi.until, wifi.failures, wifi.is_trying_new) = (Step::Waiting, until, 0, true);
+    (wifi.step, wifi.until, wifi.failures) = (Step::Waiting, until, 0);
 }
 
 pub fn poll(cx: &mut Context<'_>) {
@@ -135,8 +136,7 @@ fn joined(cx: &mut Context<'_>, address: Ipv4Addr) {
     let has_tried_new = core::mem::take(&mut cx.node.wifi.failures)
         >= ATTEMPTS_WITH_NEW_CREDENTIALS
         || cx.node.wifi.is_trying_new;
-    // A planned restart may be for credentials that arrived during this attempt.
-    if has_tried_new && !cx.node.restart.is_planned {
+    if has_tried_new {
         settle_untried(cx, cx.node.wifi.is_trying_new);
     }
 }
@@ -167,6 +167,10 @@ fn failed(cx: &mut Context<'_>) {
 
 /// If this fails, the untried credentials stay in flash and get their turn after the next boot.
 fn settle_untried(cx: &mut Context<'_>, worked: bool) {
+    // A planned restart may be for credentials that arrived during this attempt.
+    if cx.node.restart.is_planned {
+        return;
+    }
     // A request may have withdrawn them during the attempt.
     let keep = worked && !cx.setting(&UNTRIED_SSID).is_empty();
     let store = &mut cx.node.settings.store;

@@ -13,6 +13,8 @@ const MAGIC: &[u8] = b"SPORE_1";
 const PRESENCE: u8 = b'P';
 const RESEND: u8 = b'R';
 const EVENT: u8 = b'E';
+/// The bit of a presence's flags which says that a [`BoardInfo`] follows it.
+const HAS_BOARD: u8 = 1 << 6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Native<'a> {
@@ -49,7 +51,7 @@ pub struct Presence<'a> {
     pub last_event: u32,
     /// Changes when the details do.
     pub details_tag: u32,
-    /// How many active peers the sender lists.
+    /// How many active peers the sender lists, counting none whose chip id is already counted.
     pub peers: u8,
     pub on_trial: bool,
     /// Those who list more peers should make themselves known.
@@ -59,6 +61,28 @@ pub struct Presence<'a> {
     pub wants_details: bool,
     pub echo: Option<Echo>,
     pub details: Option<Details<'a>>,
+}
+
+/// Follows a presence, and tells apart boards that share a chip id. Older firmware neither sends
+/// nor reads it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct BoardInfo {
+    pub mac: [u8; 6],
+    pub http_port: u16,
+    /// How many active peers the sender lists, whatever their chip ids.
+    pub peers: u8,
+}
+
+impl BoardInfo {
+    /// `None` unless the datagram is a presence that has one.
+    #[inline(never)]
+    pub fn of(datagram: &[u8]) -> Option<Self> {
+        let (_, _, mut source) = Native::open(datagram)?;
+        let &[PRESENCE, flags, ..] = source.0 else { return None };
+        source.byte()?;
+        Presence::read(&mut source).filter(|_| flags & HAS_BOARD != 0)?;
+        Some(Self { mac: source.array()?, http_port: source.u16()?, peers: source.byte()? })
+    }
 }
 
 /// Proves that an answer is fresh, and from where it seems to come.
@@ -108,11 +132,17 @@ impl Sender {
 }
 
 impl<'a> Native<'a> {
-    pub(super) fn parse(bytes: &'a [u8]) -> Option<(Self, Seal<'a>)> {
+    /// The sender, the seal, and the body that lies between them.
+    #[inline(never)]
+    fn open(bytes: &'a [u8]) -> Option<(Sender, Seal<'a>, Source<'a>)> {
         let macs = usize::from(*bytes.strip_prefix(MAGIC)?.first()?);
         let (sealed, macs) = bytes.split_at(bytes.len().checked_sub(macs * seal::MAC_LEN)?);
         let mut source = Source(sealed.get(MAGIC.len() + 1..)?);
-        let sender = Sender::read(&mut source)?;
+        Some((Sender::read(&mut source)?, Seal::read(sealed, macs)?, source))
+    }
+
+    pub(super) fn parse(bytes: &'a [u8]) -> Option<(Self, Seal<'a>)> {
+        let (sender, seal, mut source) = Self::open(bytes)?;
         let body = match source.byte()? {
             PRESENCE => Body::Presence(Presence::read(&mut source)?),
             RESEND => Body::Resend { session: source.u32()?, from: source.u32()? },
@@ -123,15 +153,25 @@ impl<'a> Native<'a> {
             }
             _ => return None,
         };
-        Some((Self { sender, body }, Seal::read(sealed, macs)?))
+        Some((Self { sender, body }, seal))
     }
 
     /// `None` if it does not fit.
     pub fn write<'b>(&self, lock: Option<&Lock>, out: &'b mut [u8]) -> Option<&'b [u8]> {
+        self.write_from(None, lock, out)
+    }
+
+    /// As [`write`](Self::write), with `board` after a presence.
+    pub fn write_from<'b>(
+        &self,
+        board: Option<&BoardInfo>,
+        lock: Option<&Lock>,
+        out: &'b mut [u8],
+    ) -> Option<&'b [u8]> {
         let mut sink = Sink::new(out);
         self.sender.write(sink.bytes(MAGIC).byte(seal::secrets(lock).count() as u8));
         match &self.body {
-            Body::Presence(presence) => presence.write(sink.byte(PRESENCE)),
+            Body::Presence(presence) => presence.write(sink.byte(PRESENCE), board),
             Body::Resend { session, from } => _ = sink.byte(RESEND).u32(*session).u32(*from),
             Body::Event { number, is_oldest, event, later } => {
                 event.pack(sink.byte(EVENT).u32(*number).byte(u8::from(*is_oldest))).bytes(later);
@@ -193,7 +233,7 @@ impl<'a> Presence<'a> {
         Some(presence)
     }
 
-    fn write(&self, sink: &mut Sink<'_>) {
+    fn write(&self, sink: &mut Sink<'_>, board: Option<&BoardInfo>) {
         let flags = [
             self.on_trial,
             self.joining,
@@ -201,6 +241,7 @@ impl<'a> Presence<'a> {
             self.wants_details,
             self.echo.is_some(),
             self.details.is_some(),
+            board.is_some(),
         ];
         sink.byte(flags.iter().rfold(0, |bits, &flag| bits << 1 | u8::from(flag)));
         sink.byte(self.peers).bytes(&self.uptime.to_le_bytes());
@@ -212,6 +253,9 @@ impl<'a> Presence<'a> {
             sink.short(details.hostname.as_bytes()).bytes(&details.http_port.to_le_bytes());
             sink.short(details.profile).short(details.labels);
             sink.u32(details.recent_event.0).u32(details.recent_event.1);
+        }
+        if let Some(board) = board {
+            sink.bytes(&board.mac).bytes(&board.http_port.to_le_bytes()).byte(board.peers);
         }
     }
 }

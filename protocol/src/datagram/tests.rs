@@ -61,6 +61,26 @@ fn version_1_is_frozen() {
 }
 
 #[test]
+fn board_info_follows_a_presence_and_is_frozen() {
+    let board = BoardInfo { mac: [0x5C, 0xCF, 0x7F, 1, 2, 3], http_port: 8080, peers: 3 };
+    let presence = Presence { peers: 2, ..Presence::default() };
+    let native = Native { sender: SENDER, body: Body::Presence(presence) };
+    let frozen = include_str!("../../tests/samples/presence-board-1.hex").trim();
+    let frozen = unhex(frozen.as_bytes(), &mut [0; 64]).unwrap().to_vec();
+    assert_eq!(native.write_from(Some(&board), None, &mut [0; 64]).unwrap(), frozen);
+
+    let sealed = native.write_from(Some(&board), Some(&lock(1)), &mut [0; 64]).unwrap().to_vec();
+    assert!(is_sealed_by(&sealed, &lock(1)));
+    for bytes in [frozen, sealed] {
+        assert_eq!(BoardInfo::of(&bytes), Some(board));
+        assert!(matches!(Datagram::parse(&bytes), Some(Datagram::Native(n, _)) if n == native));
+    }
+    for older in samples(None) {
+        assert_eq!(BoardInfo::of(&[&older[..], &[7; 12]].concat()), None);
+    }
+}
+
+#[test]
 fn a_seal_covers_every_byte() {
     let ours = lock(1);
     for sealed in samples(Some(&ours)) {

@@ -21,7 +21,7 @@ pub(super) fn document() -> Value {
         "info": {
             "title": "SPORE node",
             "version": env!("CARGO_PKG_VERSION"),
-            "description": "The routes of every native node. GET /api/node/endpoints also lists its app's.",
+            "description": "The routes of every native node. GET /api/node/endpoints also lists its app's. Each reply has a Spore-Node header with the node's MAC. A request whose Spore-Node header is neither that MAC nor the decimal chip id gets 421.",
         },
         "servers": [{"url": "http://{node}", "variables": {"node": {"default": "localhost"}}}],
         "paths": paths,

@@ -125,14 +125,18 @@ pub fn a_node_short_of_memory_sheds_load_but_can_be_mended(board: Board) {
         node.post("/api/config", &format!("memory.{level}_memory_threshold_bytes={bytes}")).ok()
     };
     set("low", &above_the_heap.to_string());
-    node.send(&Request::get("/api/cluster/members")).refused(503);
+    node.send(&Request::get("/api/tasks/status")).refused(503);
+    node.get("/api/cluster/members");
     node.post("/api/relay", "state=on").refused(503);
     node.get("/api/ota/status");
     assert_eq!(node.drops("requests"), 2);
 
     set("critical", &(above_the_heap - 1).to_string());
-    node.send(&Request::get("/api/node/status")).refused(503);
-    node.send(&Request::get("/api/ota/status")).refused(503);
+    node.send(&Request::get("/api/cluster/members")).refused(503);
+    node.post("/api/ota/confirm", "").refused(503);
+    node.get("/api/ota/status");
+    node.post("/api/ota/rollback", "").refused_naming(409, &["no previous image"]);
+    node.restart();
     set("critical", "");
     set("low", "");
     assert_eq!(node.get("/api/relay/status")["state"], "off");

@@ -4,6 +4,7 @@
 mod cluster;
 mod config;
 mod harness;
+mod identity;
 mod limits;
 mod lock;
 mod node;
@@ -86,6 +87,15 @@ scenarios! {
         a_silent_member_is_demoted_and_then_forgotten,
         a_list_of_64_members_is_served_whole,
         a_flood_of_invented_members_pushes_out_no_live_one,
+    }
+    identity {
+        every_reply_names_the_node,
+        a_request_for_another_node_does_nothing,
+        peers_agree_on_a_complete_list,
+        a_board_with_the_nodes_chip_id_is_a_member_unless_it_has_its_mac_too,
+        two_classic_boards_with_one_chip_id_clash,
+        members_whose_details_are_lacking_are_marked_and_counted,
+        a_status_has_room_for_the_longest_labels,
     }
     config {
         a_new_node_has_the_documented_defaults,

@@ -27,6 +27,7 @@ pub struct Board {
     pub waiting: VecDeque<(SocketAddrV4, Stream)>,
     pub log: Vec<String>,
     pub restart_into: Option<Slot>,
+    pub free_heap: u32,
     facts: Facts,
     random: Random,
     datagrams: VecDeque<Packet>,
@@ -35,12 +36,19 @@ pub struct Board {
 }
 
 impl Board {
-    pub fn new(index: usize, flash: NorFlash, reset_reason: ResetReason, random: Random) -> Self {
-        let [high, low] = (index as u16 + 1).to_be_bytes();
+    pub fn new(
+        chip_id: u32,
+        mac: [u8; 6],
+        flash: NorFlash,
+        reset_reason: ResetReason,
+        random: Random,
+    ) -> Self {
+        let mut ap_mac = mac;
+        ap_mac[0] |= 2;
         let facts = Facts {
-            chip_id: u32::from_be_bytes([0, 0x51, high, low]),
-            mac: [0x5C, 0xCF, 0x7F, 0x51, high, low],
-            ap_mac: [0x5E, 0xCF, 0x7F, 0x51, high, low],
+            chip_id,
+            mac,
+            ap_mac,
             sdk_version: "simulated",
             cpu_mhz: 80,
             flash_size: Layout::ONE_MB.flash_size,
@@ -58,6 +66,7 @@ impl Board {
             waiting: VecDeque::new(),
             log: Vec::new(),
             restart_into: None,
+            free_heap: 24_000,
             facts,
             random,
             datagrams: VecDeque::new(),
@@ -101,7 +110,7 @@ impl System for Board {
     }
 
     fn free_heap(&self) -> u32 {
-        24_000
+        self.free_heap
     }
 
     fn random(&mut self) -> u32 {

@@ -24,6 +24,9 @@ enum Life {
 }
 
 pub struct Device {
+    /// A change to this or to the MAC takes effect at the next boot.
+    pub chip_id: u32,
+    pub mac: [u8; 6],
     /// The address that the router gives it. A change takes effect at once.
     pub lease: Ipv4Addr,
     /// Nodes hear each other only within one partition. The operator reaches them all.
@@ -37,7 +40,6 @@ pub struct Device {
     pub(crate) board: Board,
     /// The last lines, with the world's time.
     pub(crate) log: VecDeque<(u64, String)>,
-    index: usize,
     life: Life,
     version: String,
     random: Random,
@@ -50,16 +52,20 @@ impl Device {
         let factory = firmware::bundle(firmware::FACTORY);
         flash.program(layout.slot_address(Slot::A), factory.image(Slot::A));
         flash.program(layout.config_sectors()[0], &config.to_record());
+        let [high, low] = (index as u16 + 1).to_be_bytes();
+        let chip_id = u32::from_be_bytes([0, 0x51, high, low]);
+        let mac = [0x5C, 0xCF, 0x7F, 0x51, high, low];
         Self {
+            chip_id,
+            mac,
             lease: Ipv4Addr::from_bits(0x0A00_0002 + index as u32),
             partition: 0,
             clock_at_boot: 0,
             heard: Vec::new(),
             boots: 0,
             power_cuts: 0,
-            board: Board::new(index, flash, ResetReason::PowerOn, random.fork()),
+            board: Board::new(chip_id, mac, flash, ResetReason::PowerOn, random.fork()),
             log: VecDeque::new(),
-            index,
             life: Life::Off,
             version: firmware::FACTORY.to_owned(),
             random,
@@ -68,6 +74,11 @@ impl Device {
 
     pub fn flash(&mut self) -> &mut NorFlash {
         &mut self.board.flash
+    }
+
+    /// Until the next boot.
+    pub fn set_free_heap(&mut self, bytes: u32) {
+        self.board.free_heap = bytes;
     }
 
     /// Of the image that it last booted.
@@ -170,6 +181,6 @@ impl Device {
     fn replace_board(&mut self, reason: ResetReason) {
         let mut flash = self.board.flash.clone();
         flash.restore_power();
-        self.board = Board::new(self.index, flash, reason, self.random.fork());
+        self.board = Board::new(self.chip_id, self.mac, flash, reason, self.random.fork());
     }
 }

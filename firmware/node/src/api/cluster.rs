@@ -4,19 +4,26 @@ use spore_protocol::api::path;
 use spore_protocol::datagram::Profile;
 
 use super::{
-    end_array, refuse_event, write_address, write_packed_labels, write_resources, write_route,
+    refuse_event, write_address, write_mac, write_packed_labels, write_resources, write_route,
     write_self,
 };
-use crate::cluster::{self, Member, Status};
+use crate::cluster::{self, Flag, ListState, Member, Status};
 use crate::json::Writer;
+use crate::service::Priority;
 use crate::{
     Context, Cursor, Description, Endpoint, Param, Refused, Reply, Request, Service, Stream, update,
 };
 
 const MEMBERS: usize = 0;
+/// The bit of a cursor's `end` that leaves the routes out.
+const BRIEF: u32 = 1;
+const UNKNOWN_PROFILE: Profile<'static> =
+    Profile { api_tag: 0, cpu_mhz: 0, flash_size: 0, sdk_version: "", firmware: None };
 
 static DESCRIPTION: Description = Description::new("cluster").tasks(&cluster::TASKS).endpoints(&[
-    Endpoint::get(path::CLUSTER_MEMBERS).params(&[Param::flag("brief")]),
+    Endpoint::get(path::CLUSTER_MEMBERS)
+        .priority(Priority::WhenLow)
+        .params(&[Param::flag("brief")]),
     Endpoint::post(path::CLUSTER_EVENT)
         .routine()
         .params(&[Param::text("event").required(), Param::text("payload")]),
@@ -52,7 +59,7 @@ impl Service for ClusterApi {
     ) -> Result<(), Refused> {
         if request.endpoint() == MEMBERS {
             reply.json().array("members");
-            let end = if request.flag("brief") { 0 } else { u32::MAX };
+            let end = list_mark(cx) | if request.flag("brief") { BRIEF } else { 0 };
             reply.stream(Cursor { end, ..Cursor::at(0) });
             return Ok(());
         }
@@ -63,7 +70,7 @@ impl Service for ClusterApi {
     }
 
     /// `item` is 0 for this node and then a member's index plus 1. `part` is 0 for its figures and
-    /// then a route's index plus 1. `end` is the most routes to list for each.
+    /// then a route's index plus 1. `end` is the [`list_mark`] at the start, and [`BRIEF`].
     fn stream(
         &mut self,
         _: usize,
@@ -75,7 +82,9 @@ impl Service for ClusterApi {
         let members = &cx.node.cluster.members;
         let member = index.and_then(|index| members.get(index as usize));
         let has_more = match (member, route) {
-            (None, None) if cursor.item as usize > members.end() => return end_array(json),
+            (None, None) if cursor.item as usize > members.end() => {
+                return write_end(cx, json, cursor.end & !BRIEF);
+            }
             (None, None) if index.is_some() => false,
             (None, None) => {
                 write_start(
@@ -94,7 +103,7 @@ impl Service for ClusterApi {
                 write_member(cx, json, member);
                 true
             }
-            (_, Some(route)) if route >= cursor.end => {
+            (_, Some(_)) if cursor.end & BRIEF != 0 => {
                 json.end_array().end_object();
                 false
             }
@@ -116,6 +125,47 @@ impl Service for ClusterApi {
     }
 }
 
+/// The `cluster` object of the node's status.
+#[inline(never)]
+pub fn write_summary(cx: &Context<'_>, json: &mut Writer<'_>) {
+    json.object("cluster").number("udpPort", cx.node.cluster.configured_port.into());
+    json.number("active", cluster::active_count(cx) as u64)
+        .number("digest", cluster::digest(cx).into());
+    json.text("list", cluster::list_state(cx).name()).end_object();
+}
+
+/// Changes when a member is added, or the list's state changes. The [`BRIEF`] bit is clear.
+fn list_mark(cx: &Context<'_>) -> u32 {
+    u32::from(cx.node.cluster.members.additions()) << 8 | (cluster::list_state(cx) as u32) << 1
+}
+
+#[inline(never)]
+fn write_end(cx: &Context<'_>, json: &mut Writer<'_>, mark_at_start: u32) -> Stream {
+    let state = match cluster::list_state(cx) {
+        // A newcomer may have taken a place that the reply had already passed.
+        ListState::Complete if list_mark(cx) != mark_at_start => ListState::Behind,
+        state => state,
+    };
+    json.end_array().text("list", state.name());
+    json.number("udpPort", cx.node.cluster.configured_port.into());
+    if let Some(board) = cluster::current_clash(cx) {
+        write_location(
+            json.array("clashes").object(""),
+            Some(*board.address.ip()),
+            board.http_port,
+        );
+        json.end_object().end_array();
+    }
+    Stream::Done
+}
+
+fn write_location(json: &mut Writer<'_>, ip: Option<Ipv4Addr>, port: u16) {
+    write_address(json, "ip", ip);
+    if port != 80 {
+        json.number("port", port.into());
+    }
+}
+
 #[inline(never)]
 fn write_start(
     json: &mut Writer<'_>,
@@ -125,10 +175,7 @@ fn write_start(
     latency: u16,
     status: Status,
 ) {
-    write_address(json.object(""), "ip", ip);
-    if port != 80 {
-        json.number("port", port.into());
-    }
+    write_location(json.object(""), ip, port);
     json.number("lastSeen", last_seen)
         .number("latency", latency.into())
         .text("status", status.name());
@@ -145,17 +192,25 @@ fn write_member(cx: &Context<'_>, json: &mut Writer<'_>, member: &Member) {
         member.status,
     );
     let pool = &cx.node.cluster.pool;
-    let profile = Profile::parse(pool.get(member.profile));
-    if let Some(profile) = &profile {
+    let if_current = |flag, handle| if member.has(flag) { pool.get(handle) } else { &[] };
+    let profile = Profile::parse(if_current(Flag::CurrentProfile, member.profile));
+    if profile.is_some() || member.is_native() || member.chip_id != 0 {
+        let profile = profile.as_ref().unwrap_or(&UNKNOWN_PROFILE);
         write_resources(json.object("resources"), member.free_heap, member.chip_id, profile);
         json.end_object();
     }
     json.text("hostname", member.hostname.as_str());
-    write_packed_labels(json, pool.get(member.labels));
-    if let Some(firmware) = profile.and_then(|profile| profile.firmware) {
-        update::write_firmware(json, &firmware, Some(member.on_trial));
+    if let Some(mac) = member.mac() {
+        write_mac(json, "mac", &mac);
     }
-    if member.is_native {
+    if member.is_incomplete() {
+        json.flag("incomplete", true);
+    }
+    write_packed_labels(json, if_current(Flag::CurrentLabels, member.labels));
+    if let Some(firmware) = profile.and_then(|profile| profile.firmware) {
+        update::write_firmware(json, &firmware, Some(member.has(Flag::OnTrial)));
+    }
+    if member.is_native() {
         // Of a silent member, only what it had reached is known.
         json.number("uptime", member.uptime(if member.is_active() { cx.now() } else { last_seen }));
     }

@@ -200,16 +200,17 @@ impl Edit<'_, '_> {
         }
     }
 
-    /// What the request leaves out stays as it is now.
+    /// What the request leaves out stays as it is now, or as it was saved for the coming restart.
     fn try_credential(&mut self, untried: &Setting, value: &[u8]) -> Result<(), Invalid> {
         let store = &mut self.cx.node.settings.store;
-        if !core::mem::replace(&mut self.has_credentials, true) {
+        let is_pending = self.cx.node.restart.is_planned && !store.bytes(&UNTRIED_SSID).is_empty();
+        if !core::mem::replace(&mut self.has_credentials, true) && !is_pending {
             wifi::copy_credentials(store, true)?;
         }
         store.set(untried, value)
     }
 
-    /// Checks the settings against each other. Returns whether there are credentials to try.
+    /// Checks the settings against each other. Returns whether the node must join anew.
     fn finish(&mut self, reply: &mut Reply<'_>) -> Result<bool, Refused> {
         let store = &mut self.cx.node.settings.store;
         if ![&ACTIVE_THRESHOLD, &INACTIVE_THRESHOLD, &DEAD_THRESHOLD]
@@ -226,7 +227,8 @@ impl Edit<'_, '_> {
         } else if new == old {
             // Removing entries cannot fail.
             let _ = wifi::forget_untried(store);
-            Ok(false)
+            // The radio may be joining the network that has just been withdrawn.
+            Ok(self.cx.node.wifi.is_trying_new)
         } else if new.ssid.is_empty() {
             Err(reply.fail(400, "wifi.ssid must be 1 to 32 bytes; nothing was saved"))
         } else {

@@ -1,7 +1,6 @@
 use spore_protocol::api::path;
-use spore_protocol::bytes::Sink;
 
-use super::{config, end_array, write_address, write_ssid};
+use super::{config, end_array, write_address, write_mac, write_ssid};
 use crate::json::Writer;
 use crate::service::Priority;
 use crate::{
@@ -95,16 +94,16 @@ fn configure(
     if request.bytes("ssid_hex").or(request.bytes("ssid")).is_none_or(<[u8]>::is_empty) {
         return Err(reply.fail(400, "'ssid' is missing"));
     }
-    let fields = [
-        ("wifi.ssid_hex", None),
-        ("wifi.ssid", None),
-        ("wifi.password", None),
-        ("wifi.connect_timeout_ms", Some("10000")),
-        ("wifi.retry_delay_ms", Some("500")),
+    let keys = [
+        "wifi.ssid_hex",
+        "wifi.ssid",
+        "wifi.password",
+        "wifi.connect_timeout_ms",
+        "wifi.retry_delay_ms",
     ];
     config::change(cx, reply, true, &|edit, reply| {
-        fields.iter().try_for_each(|(key, default)| {
-            let value = request.bytes(&key["wifi.".len()..]).or(default.map(str::as_bytes));
+        keys.iter().try_for_each(|key| {
+            let value = request.bytes(&key["wifi.".len()..]);
             value.map_or(Ok(()), |value| edit.set(key.as_bytes(), value, reply))
         })
     })?;
@@ -127,12 +126,4 @@ fn write_status(cx: &Context<'_>, json: &mut Writer<'_>) {
         json.number("stations_connected", radio.stations_connected.into());
     }
     json.end_object();
-}
-
-#[inline(never)]
-fn write_mac(json: &mut Writer<'_>, key: &str, mac: &[u8; 6]) {
-    let mut text = [0; 18];
-    mac.iter().fold(&mut Sink::new(&mut text), |sink, &byte| sink.hex(&[byte]).byte(b':'));
-    text.make_ascii_uppercase();
-    json.lossy(key, &text[..17]);
 }

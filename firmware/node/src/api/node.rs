@@ -14,7 +14,7 @@ const RESTART: usize = 2;
 const EVENT: usize = 3;
 
 static DESCRIPTION: Description = Description::new("node").endpoints(&[
-    Endpoint::get(path::NODE_STATUS).priority(Priority::WhenLow),
+    Endpoint::get(path::NODE_STATUS).priority(Priority::Always),
     Endpoint::get(path::NODE_ENDPOINTS),
     Endpoint::post(path::NODE_RESTART).priority(Priority::Always),
     Endpoint::post(path::NODE_EVENT).routine().params(&[
@@ -45,6 +45,7 @@ impl Service for NodeApi {
                 write_self(cx, reply.json(), false);
                 health::write(cx, reply.json());
                 lock::write_status(cx, reply.json());
+                super::cluster::write_summary(cx, reply.json());
                 reply.json().array("api");
                 cursor.end = cx.node.registry.endpoints().count() as u32;
                 // Classic nodes poll this route, and may not read chunks.

@@ -16,11 +16,11 @@ const fn post(path: &'static str) -> Endpoint {
 
 static DESCRIPTION: Description = Description::new("update").endpoints(&[
     post(path::NODE_UPDATE).handling(Handling::Upload),
-    Endpoint::get(path::OTA_STATUS).priority(Priority::WhenLow),
+    Endpoint::get(path::OTA_STATUS).priority(Priority::Always),
     post(path::OTA_STAGE).handling(Handling::Upload).routine().params(&[Param::number("offset")]),
     post(path::OTA_ACTIVATE).params(&[Param::text("id").required()]),
     post(path::OTA_CONFIRM),
-    post(path::OTA_ROLLBACK),
+    Endpoint::post(path::OTA_ROLLBACK).priority(Priority::Always),
 ]);
 
 #[derive(Default)]

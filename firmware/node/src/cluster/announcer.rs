@@ -4,16 +4,19 @@ use core::net::SocketAddrV4;
 
 use spore_protocol::datagram::DISCOVERY;
 
-use super::members::{self, Status};
 use super::presence::{Say, send};
-use super::{DISCOVERY_SEND, HEARTBEAT, hears_classic, wire};
+use super::{DISCOVERY_SEND, HEARTBEAT, Status, hears_classic, members, wire};
 use crate::Context;
 
 const JOINING_ROUNDS: u8 = 3;
 const ANNOUNCEMENT_GAP: u64 = 250;
+/// Within this time of a call the first answers have come, and they say how many more to expect.
+const ANSWER_TIME: u32 = 300;
 
 pub struct Announcer {
     joining_rounds: u8,
+    /// When every peer will have had its chances to answer, after a new address.
+    joined_at: u64,
     is_due: bool,
     /// When the announcement is due, or else the earliest time for the next.
     at: u64,
@@ -21,7 +24,11 @@ pub struct Announcer {
 
 impl Announcer {
     pub const fn new() -> Self {
-        Self { joining_rounds: 0, is_due: false, at: 0 }
+        Self { joining_rounds: 0, joined_at: 0, is_due: false, at: 0 }
+    }
+
+    pub fn is_joining(&self, now: u64) -> bool {
+        now < self.joined_at
     }
 
     /// Calls for peers at least once more.
@@ -35,7 +42,7 @@ pub fn join(cx: &mut Context<'_>) {
     cx.node.cluster.announcer.joining_rounds = JOINING_ROUNDS;
     // A classic member that had this address would live on, since the node would poll itself.
     let own = cx.board.address().map(|ip| SocketAddrV4::new(ip, cx.node.ports.udp));
-    let former = cx.node.cluster.members.find(|one| !one.is_native && Some(one.address) == own);
+    let former = cx.node.cluster.members.find(|one| !one.is_native() && Some(one.address) == own);
     former.inspect(|&index| members::remove(cx, index));
     let (now, random) = (cx.now(), cx.random());
     if let Some([discovery, heartbeat]) =
@@ -44,6 +51,11 @@ pub fn join(cx: &mut Context<'_>) {
         discovery.due_at = now;
         // Nodes on one fuse boot together, and should not beat together.
         heartbeat.due_at = now + u64::from(random % heartbeat.interval);
+        // Where calls are rare or switched off, the peers' heartbeats introduce them.
+        let calling = discovery.interval.saturating_mul(u32::from(JOINING_ROUNDS) - 1);
+        let wait =
+            if discovery.running { calling.min(heartbeat.interval) } else { heartbeat.interval };
+        cx.node.cluster.announcer.joined_at = now + u64::from(wait) + u64::from(ANSWER_TIME);
     }
 }
 

@@ -53,15 +53,17 @@ pub fn own_labels<'a>(cx: &Context<'_>, buffer: &'a mut [u8; 255]) -> &'a [u8] {
     let mut sink = Sink::new(buffer);
     let of_app = cx.labels.iter().map(|(name, value)| (name.as_bytes(), value.as_bytes()));
     let of_app = of_app.filter(|(name, _)| !store.labels().any(|label| label.0 == *name));
-    store.labels().chain(of_app).for_each(|(name, value)| push_label(&mut sink, name, value));
+    store.labels().chain(of_app).for_each(|(name, value)| _ = push_label(&mut sink, name, value));
     sink.finish().unwrap_or_default()
 }
 
-/// Leaves out a label that does not fit.
+/// Leaves out a label that does not fit. Returns whether it did fit.
 #[inline(never)]
-pub(super) fn push_label(sink: &mut Sink<'_>, name: &[u8], value: &[u8]) {
+pub(super) fn push_label(sink: &mut Sink<'_>, name: &[u8], value: &[u8]) -> bool {
     let before = sink.written().len();
-    if sink.short(name).short(value).overflowed() {
+    let fits = !sink.short(name).short(value).overflowed();
+    if !fits {
         sink.rewind(before);
     }
+    fits
 }

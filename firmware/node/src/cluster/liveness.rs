@@ -2,9 +2,8 @@
 
 use spore_protocol::datagram::DISCOVERY;
 
-use super::members::{self, Status};
 use super::presence::{self, Say};
-use super::{STATUS_UPDATE, hears_classic, repair, wire};
+use super::{STATUS_UPDATE, Status, hears_classic, members, repair, wire};
 use crate::log::format_into;
 use crate::{Context, Level};
 
@@ -51,8 +50,9 @@ fn probe_if_due(cx: &mut Context<'_>, index: usize) -> Option<u32> {
 fn probe(cx: &mut Context<'_>, index: usize) {
     let Some(member) = cx.node.cluster.members.get(index) else { return };
     let to = Some(member.address);
-    if member.is_native {
-        presence::send(cx, to, Say { wants_answer: true, ..Say::default() });
+    if member.is_native() {
+        let wants_details = member.is_incomplete();
+        presence::send(cx, to, Say { wants_answer: true, wants_details, ..Say::default() });
     } else if hears_classic(cx) {
         wire::send(cx, to, DISCOVERY);
     }
@@ -64,7 +64,7 @@ pub fn ping_next(cx: &mut Context<'_>) {
     // The session staggers the nodes, or all would ask the same member.
     let turn = turn.wrapping_add(cx.node.cluster.session) as usize;
     let index = turn % cx.node.cluster.members.end().max(1);
-    if cx.node.cluster.members.get(index).is_some_and(|one| one.is_native && one.is_active()) {
+    if cx.node.cluster.members.get(index).is_some_and(|one| one.is_native() && one.is_active()) {
         probe(cx, index);
     }
 }

@@ -1,152 +1,59 @@
 //! The member table.
 
-use core::net::{Ipv4Addr, SocketAddrV4};
+use core::net::SocketAddrV4;
 
-use super::pool::Handle;
+use spore_protocol::datagram::Sender;
+
+use super::{Member, Status, summary};
 use crate::events::{self, Origin};
 use crate::health::Dropped;
 use crate::json::Writer;
 use crate::settings::Hostname;
 use crate::{Context, Level, capacity};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Status {
-    Active,
-    Inactive,
-    Dead,
-}
-
-impl Status {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Active => "active",
-            Self::Inactive => "inactive",
-            Self::Dead => "dead",
-        }
-    }
-}
-
-/// Times are [stamps](Context::stamp).
-pub struct Member {
-    pub hostname: Hostname,
-    /// Its cluster socket.
-    pub address: SocketAddrV4,
-    pub http_port: u16,
-    pub status: Status,
-    pub is_native: bool,
-    pub on_trial: bool,
-    pub heard_at: u32,
-    pub latency: u16,
-    pub chip_id: u32,
-    pub free_heap: u32,
-    /// Its uptime less ours, in 40 bits (34 years): any more would pad every member.
-    uptime_lead: [u8; 5],
-    pub profile: Handle,
-    pub labels: Handle,
-    pub routes: Handle,
-    pub(super) details_tag: u16,
-    pub(super) session: u32,
-    pub(super) counter: u32,
-    /// When its session and address were last established.
-    pub(super) admitted_at: u32,
-    /// When it was last probed or asked for events.
-    pub(super) asked_at: u32,
-    pub(super) probes: u8,
-    /// How often a demoted native member has given its name in the classic way.
-    pub(super) classic_answers: u8,
-    pub(super) next_event: u32,
-    /// How many of its events from `next_event` on are known to exist.
-    pub(super) missing_events: u16,
-    pub(super) repair_requests: u8,
-    pub(super) needs_poll: bool,
-}
-
-impl Member {
-    fn new(address: SocketAddrV4, hostname: Hostname, now: u32) -> Self {
-        Self {
-            hostname,
-            address,
-            http_port: 0,
-            status: Status::Active,
-            is_native: false,
-            on_trial: false,
-            heard_at: now,
-            latency: 0,
-            chip_id: 0,
-            free_heap: 0,
-            uptime_lead: [0; 5],
-            profile: Handle::NONE,
-            labels: Handle::NONE,
-            routes: Handle::NONE,
-            details_tag: 0,
-            session: 0,
-            counter: 0,
-            admitted_at: now,
-            asked_at: now,
-            probes: 0,
-            classic_answers: 0,
-            next_event: 0,
-            missing_events: 0,
-            repair_requests: 0,
-            needs_poll: false,
-        }
-    }
-
-    pub fn ip(&self) -> Ipv4Addr {
-        *self.address.ip()
-    }
-
-    pub fn is_active(&self) -> bool {
-        self.status == Status::Active
-    }
-
-    pub fn uptime(&self, now: u64) -> u64 {
-        let lead = self.uptime_lead.iter().fold(0, |lead, part| lead << 8 | u64::from(*part));
-        now.wrapping_add(lead) & ((1 << 40) - 1)
-    }
-
-    pub(super) fn set_uptime(&mut self, uptime: u64, now: u64) {
-        let [_, _, _, lead @ ..] = uptime.wrapping_sub(now).to_be_bytes();
-        self.uptime_lead = lead;
-    }
-
-    /// Returns whether the change is worth an event: free heap wobbles all the time.
-    pub(super) fn set_free_heap(&mut self, free_heap: u32) -> bool {
-        core::mem::replace(&mut self.free_heap, free_heap).abs_diff(free_heap) >= 1024
-    }
-}
-
 /// A member keeps its index for as long as it is listed, so that a reply can walk the table slowly.
-pub struct Members(heapless::Vec<Option<Member>, { capacity::PEERS }>);
+pub struct Members {
+    slots: heapless::Vec<Option<Member>, { capacity::PEERS }>,
+    /// How many active peers each member last said it has. Inside a member, the byte would cost four.
+    peer_counts: [u8; capacity::PEERS],
+    /// Whether two boards with one chip id have been listed since boot, this node included.
+    has_shared_chip_id: bool,
+    additions: u16,
+}
 
 impl Members {
     pub const fn new() -> Self {
-        Self(heapless::Vec::new())
+        Self {
+            slots: heapless::Vec::new(),
+            peer_counts: [0; capacity::PEERS],
+            has_shared_chip_id: false,
+            additions: 0,
+        }
     }
 
     /// One more than the highest index.
     pub fn end(&self) -> usize {
-        self.0.len()
+        self.slots.len()
     }
 
     pub fn get(&self, index: usize) -> Option<&Member> {
-        self.0.get(index)?.as_ref()
+        self.slots.get(index)?.as_ref()
     }
 
     pub(super) fn get_mut(&mut self, index: usize) -> Option<&mut Member> {
-        self.0.get_mut(index)?.as_mut()
+        self.slots.get_mut(index)?.as_mut()
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = &Member> {
-        self.0.iter().flatten()
+        self.slots.iter().flatten()
     }
 
     pub(super) fn iter_mut(&mut self) -> impl Iterator<Item = &mut Member> {
-        self.0.iter_mut().flatten()
+        self.slots.iter_mut().flatten()
     }
 
     pub(super) fn find(&self, wanted: impl Fn(&Member) -> bool) -> Option<usize> {
-        self.0.iter().position(|member| member.as_ref().is_some_and(&wanted))
+        self.slots.iter().position(|member| member.as_ref().is_some_and(&wanted))
     }
 
     #[inline(never)]
@@ -155,8 +62,76 @@ impl Members {
     }
 
     #[inline(never)]
-    pub(super) fn with_chip(&self, chip_id: u32) -> Option<usize> {
-        self.find(|member| member.chip_id == chip_id && member.is_native)
+    pub(super) fn in_session(&self, sender: &Sender) -> Option<usize> {
+        self.find(|one| {
+            (one.chip_id, one.session) == (sender.chip_id, sender.session) && one.is_native()
+        })
+    }
+
+    /// The member that is the sender's board, or that cannot be told from it.
+    #[inline(never)]
+    pub(super) fn of_board(
+        &self,
+        sender: &Sender,
+        mac: Option<[u8; 6]>,
+        from: SocketAddrV4,
+    ) -> Option<usize> {
+        let could_be = |one: &Member| {
+            one.chip_id == sender.chip_id
+                && one.is_native()
+                && one.mac().zip(mac).is_none_or(|(listed, given)| listed == given)
+        };
+        // There can be several only where one of two boards with this chip id gives no MAC.
+        let likelihood = |one: &Member| {
+            u8::from(one.session == sender.session) << 3
+                | u8::from(mac.is_some() && one.mac() == mac) << 2
+                | u8::from(one.address == from) << 1
+                | u8::from(!one.is_active())
+        };
+        let candidates = (0..self.end()).filter_map(|index| {
+            Some((likelihood(self.get(index).filter(|one| could_be(one))?), index))
+        });
+        candidates.max().map(|(_, index)| index)
+    }
+
+    pub(super) fn check_for_shared_chip_id(&mut self, chip_id: u32, own_chip_id: u32) {
+        let holders = self.iter().filter(|one| one.chip_id == chip_id).count();
+        self.has_shared_chip_id |= chip_id == own_chip_id || holders > 1;
+    }
+
+    /// The active peers as older firmware counts them, which lists one board for each chip id. If
+    /// it heard a higher number, it would call for the missing peer for ever.
+    #[inline(never)]
+    pub(super) fn count_active_by_chip_id(&self, own_chip_id: u32) -> usize {
+        let active = || self.iter().filter(|one| one.is_active());
+        let is_repeat = |position: usize, member: &Member| {
+            member.is_native()
+                && (member.chip_id == own_chip_id
+                    || active().take(position).any(|one| one.chip_id == member.chip_id))
+        };
+        let counted = active().enumerate();
+        counted
+            .filter(|(position, one)| !(self.has_shared_chip_id && is_repeat(*position, one)))
+            .count()
+    }
+
+    pub(super) fn set_peer_count(&mut self, index: usize, peers: u8) {
+        if let Some(count) = self.peer_counts.get_mut(index) {
+            *count = peers;
+        }
+    }
+
+    /// Whether an active member last said that it has more active peers than this node has now.
+    pub(super) fn is_behind_a_peer(&self) -> bool {
+        let own = self.count(Status::Active);
+        self.slots.iter().zip(&self.peer_counts).any(|(member, &peers)| {
+            usize::from(peers) > own && member.as_ref().is_some_and(Member::is_active)
+        })
+    }
+
+    /// Changes whenever a member is added.
+    pub fn additions(&self) -> u16 {
+        self.additions
     }
 
     #[inline(never)]
@@ -167,8 +142,8 @@ impl Members {
     /// Where a newcomer would go. It never takes the place of an active member.
     #[inline(never)]
     pub(super) fn vacancy(&self) -> Option<usize> {
-        (self.0.iter().position(Option::is_none))
-            .or((!self.0.is_full()).then_some(self.0.len()))
+        (self.slots.iter().position(Option::is_none))
+            .or((!self.slots.is_full()).then_some(self.slots.len()))
             .or_else(|| self.find(|member| member.status == Status::Dead))
             .or_else(|| self.find(|member| !member.is_active()))
     }
@@ -181,12 +156,15 @@ pub(super) fn add(cx: &mut Context<'_>, address: SocketAddrV4, hostname: &str) -
     let members = &mut cx.node.cluster.members;
     let Some(index) = members.vacancy() else {
         cx.node.health.count(Dropped::Member);
+        summary::note_left_out(cx);
         return None;
     };
-    match members.0.get_mut(index) {
+    match members.slots.get_mut(index) {
         Some(slot) => *slot = Some(member),
-        None => members.0.push(Some(member)).ok()?,
+        None => members.slots.push(Some(member)).ok()?,
     }
+    members.set_peer_count(index, 0);
+    members.additions = members.additions.wrapping_add(1);
     cx.node.cluster.attend_at = 0;
     cx.log(Level::Debug, format_args!("{hostname} joined from {}", address.ip()));
     report(cx, "node_discovered", index);
@@ -196,7 +174,7 @@ pub(super) fn add(cx: &mut Context<'_>, address: SocketAddrV4, hostname: &str) -
 
 #[inline(never)]
 pub(super) fn remove(cx: &mut Context<'_>, index: usize) {
-    if cx.node.cluster.members.0.get_mut(index).and_then(Option::take).is_some() {
+    if cx.node.cluster.members.slots.get_mut(index).and_then(Option::take).is_some() {
         report_list(cx);
     }
 }
@@ -206,7 +184,7 @@ pub(super) fn remove(cx: &mut Context<'_>, index: usize) {
 pub(super) fn heard(cx: &mut Context<'_>, index: usize) -> bool {
     let now = cx.stamp();
     let Some(member) = cx.node.cluster.members.get_mut(index) else { return false };
-    (member.heard_at, member.probes, member.classic_answers) = (now, 0, 0);
+    member.note_heard(now);
     set_status(cx, index, Status::Active)
 }
 

@@ -6,11 +6,14 @@ use core::net::SocketAddrV4;
 use spore_protocol::bytes::{Sink, split_once};
 use spore_protocol::datagram::Profile;
 
+use super::clash::{self, Unlisted};
+use super::classic::QUIET;
 use super::identity::push_label;
 use super::pool::Handle;
-use super::{hears_classic, members, routes};
+use super::{Flag, hears_classic, members, routes};
 use crate::Context;
 use crate::board::{RECEIVE_WINDOW, Socket};
+use crate::health::Dropped;
 use crate::json::Value;
 use crate::log::format_into;
 
@@ -47,7 +50,9 @@ impl Poller {
 pub fn poll_classic_members(cx: &mut Context<'_>) {
     let classic = hears_classic(cx);
     for member in cx.node.cluster.members.iter_mut().filter(|member| member.is_active()) {
-        member.needs_poll = if member.is_native { member.routes == Handle::NONE } else { classic };
+        // Routes that are fetched without a current profile could not be shown.
+        let lacks_routes = member.routes == Handle::NONE && member.has(Flag::CurrentProfile);
+        member.set(Flag::NeedsPoll, if member.is_native() { lacks_routes } else { classic });
     }
     cx.node.cluster.poller.has_work = true;
 }
@@ -66,10 +71,12 @@ fn begin_next(cx: &mut Context<'_>) {
     let (last, end) = (cluster.poller.index, cluster.members.end());
     // Goes on after the last one, so that slow members cannot starve those behind them.
     for index in (1..=end).map(|step| (last + step) % end) {
-        let Some(member) = cluster.members.get_mut(index).filter(|member| member.needs_poll) else {
+        let Some(member) =
+            cluster.members.get_mut(index).filter(|member| member.has(Flag::NeedsPoll))
+        else {
             continue;
         };
-        member.needs_poll = false;
+        member.set(Flag::NeedsPoll, false);
         let (address, to) = (member.address, SocketAddrV4::new(member.ip(), member.http_port));
         if routes::borrow_routes(cluster, index).is_none()
             && let Some(socket) = cx.board.tcp_connect(to)
@@ -129,7 +136,7 @@ fn read_reply(cx: &mut Context<'_>) -> Option<()> {
 fn take_status(cx: &mut Context<'_>, status: Value<'_>) -> Option<()> {
     let Poller { index, address, began, .. } = cx.node.cluster.poller;
     let member = cx.node.cluster.members.get(index).filter(|member| member.address == address)?;
-    let is_native = member.is_native;
+    let is_native = member.is_native();
     if let Some(api) = status.get("api") {
         routes::store_routes(cx, index, api);
     }
@@ -149,28 +156,53 @@ fn take_figures(cx: &mut Context<'_>, index: usize, status: Value<'_>, latency: 
         firmware: None,
     }
     .write(&mut profile);
+    let mut has_all_labels = true;
     for (key, text) in status.get("labels").into_iter().flat_map(Value::children) {
-        if let (Some(name), Some(value)) = (key.text(&mut name), text.flatten(&mut value)) {
-            push_label(&mut labels, name.as_bytes(), value.as_bytes());
-        }
+        let label = key.text(&mut name).zip(text.flatten(&mut value));
+        has_all_labels &= label.is_some_and(|(name, value)| {
+            push_label(&mut labels, name.as_bytes(), value.as_bytes())
+        });
     }
 
     let (chip_id, free_heap) = (number("chipId").unwrap_or(0), number("freeHeap")?);
     let member = cx.node.cluster.members.get_mut(index)?;
-    let (address, before) = (member.address, (member.profile, member.labels));
+    let before = (member.profile, member.labels);
     (member.chip_id, member.latency) = (chip_id, latency);
     let heap_has_changed = member.set_free_heap(free_heap);
     members::heard(cx, index);
-    routes::describe_member(cx, index, profile.written(), labels.written());
-    let member = cx.node.cluster.members.get(index)?;
+    let is_kept = routes::describe_member(cx, index, profile.written(), labels.written()).is_some();
+    let member = cx.node.cluster.members.get_mut(index)?;
+    if is_kept && !has_all_labels {
+        member.set(Flag::CurrentLabels, false);
+        cx.node.health.count(Dropped::Details);
+    }
     if heap_has_changed || before != (member.profile, member.labels) {
         members::report(cx, "resource_update", index);
     }
+    keep_one_entry(cx, index, status.get("firmware").is_some())
+}
 
-    // The same chip under an older address is this member before it moved.
+/// The same chip under another address is the polled member before it moved, unless both speak.
+#[inline(never)]
+fn keep_one_entry(cx: &mut Context<'_>, index: usize, runs_native_firmware: bool) -> Option<()> {
     let members = &cx.node.cluster.members;
-    let twin =
+    let polled = Unlisted::of(members.get(index)?);
+    let Unlisted { chip_id, address, .. } = polled;
+    let other_index =
         members.find(|one| chip_id != 0 && one.chip_id == chip_id && one.address != address)?;
-    members::remove(cx, if members.get(twin)?.is_native { index } else { twin });
+    let other = members.get(other_index)?;
+    let both_speak = if other.is_native() {
+        other.is_active() && !runs_native_firmware
+    } else {
+        clash::remembers(cx, chip_id, address) && cx.since(other.heard_at) <= QUIET
+    };
+    if both_speak {
+        clash::note_heard(cx, polled);
+    } else if other.is_native() {
+        members::remove(cx, index);
+    } else {
+        clash::note_displaced(cx, Unlisted::of(other), address);
+        members::remove(cx, other_index);
+    }
     Some(())
 }

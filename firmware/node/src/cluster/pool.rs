@@ -4,11 +4,14 @@ use super::Cluster;
 use crate::capacity;
 use crate::records::Records;
 
+/// A member uses three handles, so one byte numbers those of the chip's table.
+const HANDLE_LEN: usize = if 3 * capacity::PEERS < 255 { 1 } else { 2 };
+
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Handle([u8; 2]);
+pub struct Handle([u8; HANDLE_LEN]);
 
 impl Handle {
-    pub const NONE: Self = Self([0; 2]);
+    pub const NONE: Self = Self([0; HANDLE_LEN]);
 }
 
 pub struct Pool {
@@ -45,12 +48,17 @@ impl Cluster {
             return Some(handle);
         }
         let handle = loop {
-            self.pool.last_handle = self.pool.last_handle.wrapping_add(1).max(1);
-            let handle = Handle(self.pool.last_handle.to_le_bytes());
-            if self.pool.get(handle).is_empty() {
+            self.pool.last_handle = self.pool.last_handle.wrapping_add(1);
+            let number = self.pool.last_handle.to_le_bytes();
+            let handle = Handle(core::array::from_fn(|index| number[index]));
+            if handle != Handle::NONE && !self.uses(handle) {
                 break handle;
             }
         };
+        let former = self.pool.iter().position(|entry| entry.0 == handle);
+        if let Some(former) = former {
+            self.pool.entries.remove(former);
+        }
         while !self.pool.entries.push(&[&handle.0, bytes]) {
             let unused = self.pool.iter().position(|(handle, _)| !self.uses(handle))?;
             self.pool.entries.remove(unused);

@@ -8,7 +8,8 @@ use core::net::SocketAddrV4;
 use spore_protocol::bytes::Source;
 use spore_protocol::datagram::{Body, Envelope, Native};
 
-use super::presence::{self, Say, Standing};
+use super::admission::{self, Standing};
+use super::presence::Say;
 use super::{members, outbox, wire};
 use crate::events::{self, Origin};
 use crate::health::Dropped;
@@ -20,15 +21,15 @@ const REQUESTS: u8 = 8;
 
 /// Handles an event, or a request for ours.
 pub fn receive(cx: &mut Context<'_>, from: SocketAddrV4, native: &Native<'_>) {
-    let index = match presence::standing(cx, from, &native.sender) {
+    let index = match admission::standing(cx, from, &native.sender) {
         Standing::Member(index) => index,
         Standing::Replay => return,
         // Once it is listed, its recent events are asked for.
-        Standing::Stranger if presence::challenge(cx, from, &native.sender, Say::default()) => {
+        Standing::Stranger if admission::challenge(cx, from, &native.sender, Say::default()) => {
             return;
         }
         Standing::Stranger => {
-            // With a full list there is nowhere to count, so it is treated as a classic node.
+            // A node that cannot be listed has nowhere to count, so it is treated as a classic one.
             if let (Body::Event { event, .. }, false) = (&native.body, cx.node.settings.is_locked) {
                 let _ = events::fire_envelope(cx, Origin::PEER, event);
             }

@@ -5,8 +5,9 @@ use spore_protocol::bytes::{Sink, Source};
 use spore_protocol::datagram::Profile;
 
 use super::pool::Handle;
-use super::{Cluster, Member};
+use super::{Cluster, Flag, Member};
 use crate::Context;
+use crate::health::Dropped;
 use crate::json::Value;
 
 /// In a stored list, this bit marks the index of a route that this node has too. Other routes are
@@ -23,15 +24,33 @@ pub(super) fn describe_member(
     labels: &[u8],
 ) -> Option<()> {
     let cluster = &mut cx.node.cluster;
-    let profile = cluster.intern(profile.get(..LONGEST_PROFILE).unwrap_or(profile))?;
     let member = cluster.members.get_mut(index)?;
-    if core::mem::replace(&mut member.profile, profile) != profile && member.is_native {
+    // The old ones are let go first, so that the new ones can have their room.
+    member.labels = Handle::NONE;
+    let old = core::mem::replace(&mut member.profile, Handle::NONE);
+    let profile = profile.get(..LONGEST_PROFILE).unwrap_or(profile);
+    let has_changed = cluster.pool.get(old) != profile;
+    if has_changed && member.is_native() {
         member.routes = Handle::NONE;
-        member.needs_poll = true;
+    }
+
+    let profile = cluster.intern(profile);
+    let member = cluster.members.get_mut(index)?;
+    member.profile = profile.unwrap_or(Handle::NONE);
+    member.set(Flag::CurrentProfile, profile.is_some());
+    if has_changed && profile.is_some() && member.is_native() {
+        member.set(Flag::NeedsPoll, true);
         cluster.poller.has_work = true;
     }
-    let labels = cluster.intern(labels)?;
-    cluster.members.get_mut(index)?.labels = labels;
+
+    let labels = cluster.intern(labels);
+    let member = cluster.members.get_mut(index)?;
+    member.labels = labels.unwrap_or(Handle::NONE);
+    member.set(Flag::CurrentLabels, labels.is_some());
+    if member.is_incomplete() {
+        cx.node.health.count(Dropped::Details);
+        return None;
+    }
     Some(())
 }
 
@@ -71,7 +90,10 @@ pub(super) fn store_routes(cx: &mut Context<'_>, index: usize, api: Value<'_>) -
             list.rewind(before);
         }
     }
-    let routes = cx.node.cluster.intern(list.written())?;
+    let Some(routes) = cx.node.cluster.intern(list.written()) else {
+        cx.node.health.count(Dropped::Details);
+        return None;
+    };
     cx.node.cluster.members.get_mut(index)?.routes = routes;
     Some(())
 }
@@ -83,7 +105,9 @@ pub fn route_of<'a>(
     mut index: usize,
 ) -> Option<(&'a str, &'a str)> {
     let cluster = &cx.node.cluster;
-    if api_tag(cluster, member) != Some(cluster.identity.api) {
+    if !member.has(Flag::CurrentProfile) {
+        return None;
+    } else if api_tag(cluster, member) != Some(cluster.identity.api) {
         let mut list = Source(cluster.pool.get(member.routes));
         for left in (0..=index).rev() {
             if list.0.first()? & SHARED != 0 {
@@ -98,5 +122,5 @@ pub fn route_of<'a>(
 
 fn api_tag(cluster: &Cluster, member: &Member) -> Option<u32> {
     let profile = cluster.pool.get(member.profile);
-    Profile::api_tag(profile).filter(|_| member.is_native)
+    Profile::api_tag(profile).filter(|_| member.is_native())
 }

@@ -2,8 +2,9 @@
 
 use core::net::SocketAddrV4;
 
-use spore_protocol::datagram::{Body, Native, Sender};
+use spore_protocol::datagram::{BoardInfo, Body, Native, Sender};
 
+use super::Status;
 use crate::Context;
 use crate::board::Channel;
 
@@ -23,7 +24,13 @@ pub fn send(cx: &mut Context<'_>, to: Option<SocketAddrV4>, bytes: &[u8]) {
 #[inline(never)]
 pub fn send_native(cx: &mut Context<'_>, to: Option<SocketAddrV4>, body: Body<'_>) {
     let (native, mut buffer) = (Native { sender: next_sender(cx), body }, [0; LARGEST]);
-    if let Some(bytes) = native.write(cx.node.settings.store.lock().as_ref(), &mut buffer) {
+    let board = matches!(body, Body::Presence(_)).then(|| BoardInfo {
+        mac: cx.board.facts().mac,
+        http_port: cx.node.ports.http,
+        peers: cx.node.cluster.members.count(Status::Active) as u8,
+    });
+    let lock = cx.node.settings.store.lock();
+    if let Some(bytes) = native.write_from(board.as_ref(), lock.as_ref(), &mut buffer) {
         send(cx, to, bytes);
     }
 }

@@ -1,5 +1,6 @@
 //! A request's line and headers.
 
+use spore_protocol::api::header::NODE;
 use spore_protocol::bytes::{decimal, find, split_once};
 
 pub const HEAD_LIMIT: usize = 2048;
@@ -21,6 +22,8 @@ pub struct Head<'a> {
     pub origin: Option<&'a [u8]>,
     pub authorization: &'a [u8],
     pub websocket_key: &'a [u8],
+    /// The node that the request is meant for. Empty if two headers disagree.
+    pub node: Option<&'a [u8]>,
 }
 
 impl<'a> Head<'a> {
@@ -70,6 +73,9 @@ impl<'a> Head<'a> {
                 head.authorization = value;
             } else if is("sec-websocket-key") {
                 head.websocket_key = value;
+            } else if is(NODE) {
+                let agrees = head.node.is_none_or(|earlier| earlier == value);
+                head.node = Some(if agrees { value } else { &[] });
             }
         }
         Ok(Some(head))

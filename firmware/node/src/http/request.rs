@@ -10,7 +10,7 @@ use super::head::Head;
 use super::login::{self, Denial};
 use super::origin::{self, Source};
 use super::respond::{self, Length};
-use super::{stream, websocket};
+use super::{addressee, stream, websocket};
 use crate::app::Services;
 use crate::board::RECEIVE_WINDOW;
 use crate::service::{Handling, Next, Priority};
@@ -100,6 +100,7 @@ fn serve(
 
     let source = origin::judge(cx, &head);
     connection.cross_origin = if let Source::Allowed(index) = source { Some(index) } else { None };
+    addressee::check(cx, &head, reply)?;
     if !cx.node.admission.requests.take(cx.node.now) {
         return Err(reply.fail(429, "too many requests; try again in a second"));
     } else if is_too_large {
@@ -204,7 +205,8 @@ fn serve_other(
         }
         Target::WebSocket => Err(reply.fail(400, "this path takes only a WebSocket handshake")),
         Target::Preflight => {
-            let headers = "Access-Control-Allow-Headers: authorization, content-type\r\n";
+            let headers =
+                "Access-Control-Allow-Headers: authorization, content-type, spore-node\r\n";
             respond::write_head(cx, connection, 200, "text/plain", Length::Known(0), headers);
             Ok(connection.enter(cx, Phase::Lingering))
         }

@@ -4,14 +4,14 @@ use spore_protocol::bytes::Sink;
 
 use super::connection::{Connection, Flow, Phase};
 use super::login::{self, Denial};
-use super::origin;
+use super::{addressee, origin};
 use crate::health::Dropped;
 use crate::service::write_refusal;
 use crate::{Context, Endpoint, Level, Reply};
 
 pub const JSON: &str = "application/json";
 /// The longest head: an allowed origin and a challenge, beside the fixed lines.
-pub const HEAD_ROOM: usize = 512;
+pub const HEAD_ROOM: usize = 592;
 
 #[derive(Clone, Copy)]
 pub enum Length {
@@ -39,8 +39,10 @@ pub fn write_head(
         Length::Chunked => head.text("Transfer-Encoding: chunked\r\n"),
         Length::UntilClose => &mut head,
     };
+    addressee::write_header(cx, &mut head);
     if let Some(origin) = connection.cross_origin.and_then(|index| origin::allowed(cx, index)) {
         head.text("Access-Control-Allow-Origin: ").bytes(origin).text("\r\n");
+        head.text("Access-Control-Expose-Headers: Spore-Node\r\n");
     }
     if matches!(status, 429 | 503) {
         head.text("Retry-After: 1\r\n");
@@ -132,6 +134,7 @@ fn reason(status: u16) -> &'static str {
         401 => "Unauthorized",
         403 => "Forbidden",
         404 => "Not Found",
+        421 => "Misdirected Request",
         _ => "Error",
     }
 }

@@ -2,8 +2,10 @@
 
 use base64::Engine;
 use sha1::{Digest, Sha1};
+use spore_protocol::bytes::Sink;
 use spore_protocol::datagram::Envelope;
 
+use super::addressee;
 use super::connection::{Connection, Flow, Phase};
 use super::frames::{self, CLOSE, CONTINUATION, MESSAGE_LIMIT, PING, PONG, TEXT};
 use crate::board::{RECEIVE_WINDOW, SEND_WINDOW, Socket, TcpState};
@@ -34,7 +36,10 @@ pub fn open(cx: &mut Context<'_>, connection: &mut Connection, key: &[u8]) -> Fl
     let start =
         b"HTTP/1.1 101 Switching Protocols\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n\
         Sec-WebSocket-Accept: ";
-    for part in [&start[..], &accept, b"\r\n\r\n"] {
+    let mut line = [0; 32];
+    let mut line = Sink::new(&mut line);
+    addressee::write_header(cx, &mut line);
+    for part in [&start[..], &accept, b"\r\n", line.written(), b"\r\n"] {
         cx.board.tcp_write(connection.socket, part);
     }
     send(cx, connection.socket, TEXT, br#"{"hello":"ws connected"}"#);

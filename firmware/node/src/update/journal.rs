@@ -43,11 +43,14 @@ pub enum Reason {
     NoNetwork,
     DidNotStart,
     Requested,
+    /// Older firmware reads this as `Crashed`.
+    LowMemory,
 }
 
 impl Reason {
     pub fn name(self) -> &'static str {
-        ["", "crashed", "hung", "no_network", "did_not_start", "requested"][self as usize]
+        ["", "crashed", "hung", "no_network", "did_not_start", "requested", "low_memory"]
+            [self as usize]
     }
 }
 
@@ -152,8 +155,8 @@ fn read(board: &mut dyn Board, page: u32) -> Option<(u32, Record)> {
     }
     let (sequence, boots) = (source.u32().filter(|&number| number < u32::MAX)?, source.u32()?);
     let [slot, trial, idle, reason, attempts, needs_wifi] = source.array()?;
-    use Reason::{Crashed, DidNotStart, Hung, NoNetwork, Requested};
-    let reasons = [Reason::None, Crashed, Hung, NoNetwork, DidNotStart, Requested];
+    use Reason::{Crashed, DidNotStart, Hung, LowMemory, NoNetwork, Requested};
+    let reasons = [Reason::None, Crashed, Hung, NoNetwork, DidNotStart, Requested, LowMemory];
     let trials = [Trial::None, Trial::Armed, Trial::Running, Trial::Leaving];
     let record = Record {
         boots,

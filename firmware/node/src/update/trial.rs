@@ -4,7 +4,7 @@
 //! switched, and [`boot`] finishes what a power cut interrupted.
 
 use spore_protocol::bytes::unhex;
-use spore_protocol::config::settings::CONNECT_TIMEOUT;
+use spore_protocol::config::settings::{CONNECT_TIMEOUT, CRITICAL_MEMORY};
 
 use super::journal::{Idle, Reason, Record, Trial};
 use super::staging::Stage;
@@ -13,21 +13,38 @@ use crate::board::{FlashError, ResetReason};
 use crate::{Context, Level, Refused, Reply, restart};
 
 const LENGTH: u32 = 60_000;
+/// So long below the critical heap, in all, fails a trial. A burst of traffic is far shorter.
+const SHORTAGE_LIMIT: u32 = 15_000;
 /// Power cuts are not an image's fault, unless they keep coming.
 const ATTEMPTS: u8 = 3;
 const FLASH_FAILED: &str = "the flash did not take the boot record; nothing changed. Try again";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Condition {
+    Offline,
+    Healthy,
+    ShortOfMemory,
+}
 
 /// How a trial has gone so far, in milliseconds.
 pub struct Clock {
     healthy: u32,
     offline: u32,
+    short_of_memory: u32,
     read_at: u32,
-    was_healthy: bool,
+    /// As it was at `read_at`.
+    condition: Condition,
 }
 
 impl Clock {
     pub const fn new() -> Self {
-        Self { healthy: 0, offline: 0, read_at: 0, was_healthy: false }
+        Self {
+            healthy: 0,
+            offline: 0,
+            short_of_memory: 0,
+            read_at: 0,
+            condition: Condition::Offline,
+        }
     }
 
     pub fn remaining(&self) -> u32 {
@@ -75,7 +92,8 @@ pub fn boot(cx: &mut Context<'_>) {
     }
 }
 
-/// Confirms an image that has been healthy for long enough, and gives up one that stays offline.
+/// Confirms an image that has been healthy for long enough, and gives up one that stays offline
+/// or short of memory.
 pub fn watch(cx: &mut Context<'_>) {
     let record = cx.node.update.journal.record;
     if record.trial != Trial::Running || cx.node.restart.is_planned {
@@ -83,19 +101,36 @@ pub fn watch(cx: &mut Context<'_>) {
     }
     // New credentials that fail take two attempts, and the old ones get two more.
     let patience = LENGTH.max(4 * cx.number(&CONNECT_TIMEOUT) + 5000);
-    let (now, is_healthy) = (cx.stamp(), cx.online() || !record.needs_wifi);
+    let condition = if cx.node.health.free_heap < cx.number(&CRITICAL_MEMORY) {
+        Condition::ShortOfMemory
+    } else if cx.online() || !record.needs_wifi {
+        Condition::Healthy
+    } else {
+        Condition::Offline
+    };
+    let now = cx.stamp();
     let clock = &mut cx.node.update.clock;
-    let total = if clock.was_healthy { &mut clock.healthy } else { &mut clock.offline };
+    let total = match core::mem::replace(&mut clock.condition, condition) {
+        Condition::Offline => &mut clock.offline,
+        Condition::Healthy => &mut clock.healthy,
+        Condition::ShortOfMemory => &mut clock.short_of_memory,
+    };
     *total = total.saturating_add(now.wrapping_sub(clock.read_at));
-    (clock.read_at, clock.was_healthy) = (now, is_healthy);
-    if clock.healthy >= LENGTH {
+    clock.read_at = now;
+    let reason = if clock.healthy >= LENGTH && condition != Condition::ShortOfMemory {
         // After a failure, the next poll tries again.
         let _ = confirm(cx);
+        return;
+    } else if clock.short_of_memory >= SHORTAGE_LIMIT {
+        Reason::LowMemory
     } else if clock.offline >= patience {
-        // Even if the journal fails: the previous image may get the node back on the network.
-        let _ = leave(cx, Reason::NoNetwork);
-        restart::plan(cx, idle_slot(cx));
-    }
+        Reason::NoNetwork
+    } else {
+        return;
+    };
+    // Even if the journal fails: the previous image may get the node working again.
+    let _ = leave(cx, reason);
+    restart::plan(cx, idle_slot(cx));
 }
 
 /// Marks the coming restart as asked for, so that it does not fail a trial.

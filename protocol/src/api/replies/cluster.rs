@@ -103,7 +103,7 @@ pub struct Member {
     pub latency: u32,
     #[serde(deserialize_with = "lenient::or_default")]
     pub status: MemberStatus,
-    /// Absent until its chip id is known. An incomplete member may lack the other figures.
+    /// Absent until its chip id is known. An incomplete member's other figures may be zero or empty.
     #[serde(deserialize_with = "lenient::or_default", skip_serializing_if = "Option::is_none")]
     pub resources: Option<Resources>,
     #[serde(deserialize_with = "lenient::labels")]

@@ -74,8 +74,10 @@ fn into_text(value: Value) -> String {
 }
 
 /// Declares an enum of API words. It reads them in either case, and any other word as `Unknown`.
+///
+/// Words that are added to a released enum go after a `;`, so that no variant's number changes.
 macro_rules! keywords {
-    ($(#[$doc:meta])* $name:ident { $($variant:ident = $word:literal),+ }) => {
+    ($(#[$doc:meta])* $name:ident { $($variant:ident = $word:literal),+ $(; $($added:ident = $added_word:literal),+)? }) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, JsonSchema)]
         #[non_exhaustive]
@@ -84,6 +86,7 @@ macro_rules! keywords {
             #[default]
             #[serde(rename = "unknown")]
             Unknown,
+            $($(#[serde(rename = $added_word)] $added,)+)?
         }
 
         impl $name {
@@ -91,6 +94,7 @@ macro_rules! keywords {
                 match self {
                     $(Self::$variant => $word,)+
                     Self::Unknown => "unknown",
+                    $($(Self::$added => $added_word,)+)?
                 }
             }
         }
@@ -104,7 +108,7 @@ macro_rules! keywords {
         impl<'de> Deserialize<'de> for $name {
             fn deserialize<D: serde::Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
                 let word = String::deserialize(input)?;
-                let known = [$(Self::$variant),+].into_iter().find(|known| word.eq_ignore_ascii_case(known.as_str()));
+                let known = [$(Self::$variant,)+ $($(Self::$added,)+)?].into_iter().find(|known| word.eq_ignore_ascii_case(known.as_str()));
                 Ok(known.unwrap_or_default())
             }
         }

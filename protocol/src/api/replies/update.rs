@@ -92,6 +92,7 @@ keywords! {
         Hung = "hung",
         NoNetwork = "no_network",
         DidNotStart = "did_not_start",
-        Requested = "requested"
+        Requested = "requested";
+        LowMemory = "low_memory"
     }
 }

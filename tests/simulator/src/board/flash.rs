@@ -224,7 +224,7 @@ mod tests {
     const CONFIG: u32 = Layout::ONE_MB.config_sectors()[0];
 
     fn board() -> Board {
-        Board::new(0, NorFlash::new(Random::new(1)), ResetReason::PowerOn, Random::new(2))
+        Board::new(0, [0; 6], NorFlash::new(Random::new(1)), ResetReason::PowerOn, Random::new(2))
     }
 
     #[test]

@@ -2,7 +2,9 @@
 
 mod clock;
 mod events;
+mod identity;
 mod journal;
+mod list_state;
 mod lock;
 mod membership;
 mod power_cuts;

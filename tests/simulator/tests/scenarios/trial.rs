@@ -52,6 +52,42 @@ fn a_minute_on_the_network_confirms_an_image() {
 }
 
 #[test]
+fn an_image_that_stays_below_the_critical_heap_is_given_up() {
+    for (seed, healthy_for) in seeds(2).flat_map(|seed| [(seed, 0), (seed, 55 * SECOND)]) {
+        let mut world = on_trial(seed, "2.0");
+        world.run_for(healthy_for);
+        world[0].set_free_heap(4000);
+        assert_eq!(running(&mut world), ["2.0", "trial"]);
+        world.wait_until("it rolls back", 20 * SECOND, |world| world[0].version() == FACTORY);
+        assert_eq!(status(&mut world)["lastRollback"]["reason"], "low_memory");
+    }
+}
+
+#[test]
+fn brief_dips_below_the_critical_heap_are_no_failure() {
+    for seed in seeds(2) {
+        let mut world = on_trial(seed, "2.0");
+        for (free_heap, seconds) in [(24_000, 25), (4000, 3)].repeat(3) {
+            world[0].set_free_heap(free_heap);
+            world.run_for(seconds * SECOND);
+        }
+        assert_eq!(running(&mut world), ["2.0", "confirmed"]);
+    }
+}
+
+#[test]
+fn a_node_below_the_critical_heap_can_be_rolled_back() {
+    for seed in seeds(1) {
+        let mut world = on_trial(seed, "2.0");
+        status(&mut world);
+        world[0].set_free_heap(4000);
+        world.post(0, "/api/ota/rollback", "");
+        world.wait_until("it rolls back", 2 * SECOND, |world| world[0].version() == FACTORY);
+        assert_eq!(status(&mut world)["lastRollback"]["reason"], "requested");
+    }
+}
+
+#[test]
 fn requested_restarts_are_no_failure() {
     for seed in seeds(3) {
         let mut world = on_trial(seed, "2.0");

@@ -133,3 +133,66 @@ fn a_timeout_too_short_for_any_join_does_not_strand_the_node() {
         assert_eq!(joined_ssid(&mut world, MINUTE), SSID);
     }
 }
+
+#[test]
+fn of_two_quick_changes_the_last_one_that_was_accepted_counts() {
+    for (seed, pause) in seeds(1).flat_map(|seed| [0, 5, 50, 1000, 4000].map(|ms| (seed, ms))) {
+        let mut world = World::cluster(seed, 1, Weather::CALM);
+        world.set_networks(&[(SSID.as_bytes(), PASSWORD.as_bytes()), (b"a", b""), (b"b", b"")]);
+        world.post(0, CHANGE, "ssid=a&password=");
+        world.run_for(pause);
+        let second = world.try_post(0, CHANGE, b"ssid=b&password=");
+        let expected = if second.is_ok_and(|reply| reply.status == 200) { "b" } else { "a" };
+        world.run_for(SECOND);
+        assert_eq!(joined_ssid(&mut world, 5 * SECOND), expected, "after {pause} ms");
+    }
+}
+
+#[test]
+fn credentials_that_come_in_two_requests_before_the_restart_are_put_together() {
+    for seed in seeds(1) {
+        let mut world = World::new(seed);
+        world.add(&[("system.restart_delay_ms", "1000")]);
+        joined_ssid(&mut world, 4 * SECOND);
+        world.post(0, "/api/config", "wifi.ssid=shed");
+        world.post(0, "/api/config", "wifi.password=battery+staple");
+        world.set_networks(&[(b"shed", b"battery staple")]);
+        world.run_for(2 * SECOND);
+        assert_eq!(joined_ssid(&mut world, 5 * SECOND), "shed");
+    }
+}
+
+#[test]
+fn credentials_that_wait_for_a_restart_are_not_given_up_before_it() {
+    for seed in seeds(1) {
+        let mut world = World::new(seed);
+        world.add(&[("wifi.ssid", ""), ("wifi.password", "")]);
+        world.wait_until("the access point opens", MINUTE, |world| {
+            world[0].access_point().is_some()
+        });
+        // They are tried, and fail, before this delay ends.
+        world.post(0, "/api/config", "system.restart_delay_ms=60000");
+        world.set_networks(&[]);
+        world.post(0, CHANGE, "ssid=garden&password=correct+horse");
+        world.run_for(55 * SECOND);
+        world.restore_router();
+        assert_eq!(joined_ssid(&mut world, 25 * SECOND), SSID);
+    }
+}
+
+#[test]
+fn a_change_of_network_keeps_the_timings_that_it_does_not_give() {
+    for seed in seeds(1) {
+        let mut world = World::cluster(seed, 1, Weather::CALM);
+        world.post(0, "/api/config", "wifi.connect_timeout_ms=45000&wifi.retry_delay_ms=900");
+        for (extra, retry_delay) in [("", 900), ("&retry_delay_ms=700", 700)] {
+            world.post(0, CHANGE, format!("ssid=garden&password=correct+horse{extra}"));
+            world.run_for(5 * SECOND);
+            let wifi = &world.get(0, "/api/config")["wifi"];
+            assert_eq!(
+                [&wifi["connect_timeout_ms"], &wifi["retry_delay_ms"]],
+                [45_000, retry_delay]
+            );
+        }
+    }
+}
