@@ -9,4 +9,5 @@ mod images;
 mod network;
 mod recovery;
 mod rules;
+mod tools;
 mod vectors;
