@@ -1,6 +1,9 @@
 //! The ESP8266's firmware image formats: reading all of them, and writing V2.
 
+mod arduino;
+mod micropython;
 mod read;
+mod segments;
 mod write;
 
 pub use write::{Segment, write_v2};
@@ -10,7 +13,7 @@ use crate::layout::Layout;
 const V1_MAGIC: u8 = 0xE9;
 const V2_MAGIC: [u8; 2] = [0xEA, 0x04];
 
-/// What an intact image is.
+/// An image in which no damage was found.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Image {
@@ -22,8 +25,12 @@ pub struct Image {
     pub entry: u32,
     /// The app's segments, without those of an Arduino image's bootloader.
     pub segments: Vec<SegmentInfo>,
-    /// A CRC-32 covered every byte. Otherwise there was only the 8-bit checksum to go by.
+    /// A CRC-32 covered the app. [`Self::parts`] says which bytes those are.
     pub has_crc: bool,
+    /// All of its bytes, in order, with how each stretch was checked.
+    pub parts: Vec<ImagePart>,
+    /// What the header said when the CRC-32 was made, if a tool such as esptool has changed it since.
+    pub original_flash: Option<FlashSettings>,
 }
 
 impl Image {
@@ -34,6 +41,36 @@ impl Image {
     pub fn parse(bytes: &[u8]) -> Result<Self, ImageError> {
         read::any(bytes)
     }
+
+    /// Whether a cut at any place would have been noticed. A V1 header describes only what the ROM
+    /// copies to RAM, and says nothing of the code that runs from flash.
+    pub fn states_its_length(&self) -> bool {
+        self.format != Format::V1
+            || self.parts.iter().any(|part| matches!(part.check, PartCheck::Crc32 | PartCheck::Md5))
+    }
+}
+
+/// A stretch of an image.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ImagePart {
+    pub offset: usize,
+    pub size: usize,
+    pub check: PartCheck,
+}
+
+/// What vouches for a stretch of an image.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PartCheck {
+    Crc32,
+    Md5,
+    /// The 8-bit checksum of a V1 image, which misses one in 256 kinds of damage.
+    Checksum,
+    /// It is one byte repeated, so there is nothing to check.
+    Padding,
+    /// No known checksum covers it. It may be code, settings, a file system or a signature.
+    Unchecked,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -126,6 +163,12 @@ pub enum ImageError {
     Gzip(String),
     #[error("the image is larger than 16 MB, which is more than any ESP8266 holds")]
     TooLarge,
+    #[error("this is one slot's V2 image, and {0} other bytes follow its end")]
+    TrailingBytes(usize),
+    #[error(
+        "this file is in {0} format, and not a raw image such as `esptool merge-bin --format raw` writes"
+    )]
+    Encoded(&'static str),
 }
 
 /// The byte that ends a V1 image, from the data of its segments.

@@ -1,4 +1,4 @@
-//! Firmware files: finding the last build, and loading one that is intact.
+//! Firmware files: finding the last build, and loading one in which no damage is found.
 
 mod find;
 
@@ -6,7 +6,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 pub use find::last_build;
 use sha2::{Digest, Sha256};
 use spore_protocol::api::Firmware;
@@ -33,7 +33,26 @@ pub enum Content {
 }
 
 impl FirmwareFile {
+    /// Reads a file that is to go to a running node, which a bad one could put out of reach.
     pub fn load(path: &Path) -> Result<Self> {
+        let file = Self::load_any(path)?;
+        // Such a header hides which flash the sketch was linked for. The sketch would look for its
+        // files, and store its next update, at addresses that suit the other size.
+        if let Content::Image(image, _) = &file.content
+            && image.original_flash.is_some_and(|original| original.size() != image.flash.size())
+        {
+            bail!(
+                "{} cannot be sent to a node: the flash size in its header was changed after the \
+                 build, so the node might lose its files or take no further update. Send the \
+                 file as it was built, or write this one with `spore flash`",
+                path.display()
+            );
+        }
+        Ok(file)
+    }
+
+    /// Reads a file that is to be described, or written over serial.
+    pub fn load_any(path: &Path) -> Result<Self> {
         let mut bytes = Vec::new();
         File::open(path)
             .and_then(|file| file.take(MAX_FILE_LEN as u64 + 1).read_to_end(&mut bytes))

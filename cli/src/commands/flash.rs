@@ -80,7 +80,7 @@ pub(crate) async fn run(args: Args, cx: &Context) -> Result<()> {
         Some(path) => path,
         None => firmware::last_build(&std::env::current_dir()?, target, is_for_a_board)?,
     };
-    let file = FirmwareFile::load(&path)?;
+    let file = FirmwareFile::load_any(&path)?;
     let sdk = match (args.sdk, &file.content) {
         (None, Content::Bundle(_)) => cx.settings.get("ESP8266_SDK")?.map(|found| found.path()),
         (given, _) => given,

@@ -1,16 +1,19 @@
 //! `spore image`.
 
+mod checks;
+
 use std::path::PathBuf;
 
 use serde::Serialize;
-use spore_protocol::api::Firmware;
-use spore_protocol::bundle::{Bundle, Descriptor};
-use spore_protocol::image::{Format, Image};
-
-use crate::context::Context;
-use crate::output::{Cell, Page, Report, Tone};
 use spore_base::firmware::{Content, FirmwareFile, identity};
 use spore_base::units;
+use spore_protocol::api::Firmware;
+use spore_protocol::bundle::{Bundle, Descriptor};
+use spore_protocol::image::{FlashSettings, Format, Image};
+
+use self::checks::Checks;
+use crate::context::Context;
+use crate::output::{Cell, Page, Report, Tone};
 
 /// Inspect firmware files
 #[derive(Debug, clap::Args)]
@@ -30,7 +33,7 @@ enum Command {
     },
 }
 
-/// Only an intact file gets this far.
+/// Only a file in which no damage was found gets this far.
 #[derive(Serialize)]
 pub(crate) struct Info {
     ok: bool,
@@ -42,6 +45,8 @@ pub(crate) struct Info {
     firmware: Option<Firmware>,
     #[serde(flatten)]
     details: Details,
+    #[serde(flatten)]
+    checks: Checks,
 }
 
 #[derive(Serialize)]
@@ -56,13 +61,37 @@ enum Details {
     Image {
         gzip: bool,
         expanded_size: usize,
-        flash_mode: String,
-        flash_size: Option<u32>,
-        #[serde(rename = "flashMHz")]
-        flash_mhz: Option<u8>,
+        #[serde(flatten)]
+        flash: FlashHeader,
+        /// Only if the header was changed after the build.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        original: Option<FlashHeader>,
         entry: u32,
         has_crc: bool,
     },
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct FlashHeader {
+    flash_mode: String,
+    flash_size: Option<u32>,
+    #[serde(rename = "flashMHz")]
+    flash_mhz: Option<u8>,
+}
+
+impl FlashHeader {
+    fn of(flash: FlashSettings) -> Self {
+        let flash_mode = format!("{:?}", flash.mode).to_uppercase();
+        Self { flash_mode, flash_size: flash.size(), flash_mhz: flash.speed_mhz() }
+    }
+
+    fn text(&self) -> String {
+        let size = self.flash_size.map(|size| units::size(size.into()));
+        let speed = self.flash_mhz.map(|mhz| format!("{mhz} MHz"));
+        let known = [size, Some(self.flash_mode.clone()), speed].into_iter().flatten();
+        Vec::from_iter(known).join(", ")
+    }
 }
 
 #[derive(Serialize)]
@@ -73,7 +102,7 @@ struct SlotImage {
 
 pub(crate) async fn run(args: Args, cx: &Context) -> anyhow::Result<()> {
     let Command::Info { file } = args.command;
-    cx.out.print(&Info::of(&FirmwareFile::load(&file)?))
+    cx.out.print(&Info::of(&FirmwareFile::load_any(&file)?))
 }
 
 impl Info {
@@ -93,8 +122,9 @@ impl Info {
             }
         };
         let (size, sha256) = (file.bytes().len(), file.sha256.clone());
+        let checks = Checks::of(file);
         let file = file.path.display().to_string();
-        Self { ok: true, file, format, size, sha256, firmware, details }
+        Self { ok: true, file, format, size, sha256, firmware, details, checks }
     }
 }
 
@@ -114,9 +144,8 @@ fn image_details(image: &Image) -> Details {
     Details::Image {
         gzip: image.gzip,
         expanded_size: image.size,
-        flash_mode: format!("{:?}", image.flash.mode).to_uppercase(),
-        flash_size: image.flash.size(),
-        flash_mhz: image.flash.speed_mhz(),
+        flash: FlashHeader::of(image.flash),
+        original: image.original_flash.map(FlashHeader::of),
         entry: image.entry,
         has_crc: image.has_crc,
     }
@@ -136,7 +165,7 @@ impl Report for Info {
             fields.push(("Firmware", format!("{app} {version} for {board}, id {id}").into()));
         }
         fields.push(("Size", format!("{} bytes", self.size).into()));
-        let checked = match &self.details {
+        match &self.details {
             Details::Bundle { layout, slot_size, signed, slots } => {
                 fields.push(("Layout", layout.into()));
                 for (name, slot) in ["Slot 0", "Slot 1"].into_iter().zip(slots) {
@@ -146,31 +175,24 @@ impl Report for Info {
                 let signature =
                     if *signed { "present" } else { "none; `spore ota` signs for locked nodes" };
                 fields.push(("Signature", signature.into()));
-                "SHA-256"
             }
-            Details::Image {
-                gzip,
-                expanded_size,
-                flash_mode,
-                flash_size,
-                flash_mhz,
-                entry,
-                has_crc,
-            } => {
+            Details::Image { gzip, expanded_size, flash, original, entry, .. } => {
                 if *gzip {
                     fields.push(("Gzip", format!("expands to {expanded_size} bytes").into()));
                 }
-                let size = flash_size.map(|size| units::size(size.into()));
-                let flash =
-                    [size, Some(flash_mode.clone()), flash_mhz.map(|mhz| format!("{mhz} MHz"))];
-                fields
-                    .push(("Flash", Vec::from_iter(flash.into_iter().flatten()).join(", ").into()));
+                fields.push(("Flash", flash.text().into()));
+                if let Some(original) = original {
+                    let remark = format!(
+                        "{}; the header was changed since, so a sketch that calls ESP.checkFlashCRC() gets false",
+                        original.text()
+                    );
+                    fields.push(("Built for", Tone::Warning.cell(remark)));
+                }
                 fields.push(("Entry", format!("{entry:#010x}").into()));
-                if *has_crc { "CRC-32" } else { "8-bit checksum" }
             }
-        };
+        }
         fields.push(("SHA-256", (&self.sha256).into()));
-        fields.push(("Intact", Tone::Good.cell(format!("yes, by its {checked}"))));
+        fields.extend(self.checks.fields());
         page.fields(fields);
     }
 }

@@ -33,3 +33,31 @@ fn esptool_leaves_the_same_flash_from_a_real_arduino_image() {
     assert!(ours.bytes.starts_with(&std::fs::read(&image).unwrap()));
     assert!(ours == board.unplug());
 }
+
+#[test]
+#[ignore = "needs esptool and SPORE_TEST_IMAGES"]
+fn what_esptool_merges_from_a_real_arduino_image_is_flashed() {
+    let folder = std::env::var("SPORE_TEST_IMAGES").expect("SPORE_TEST_IMAGES is set");
+    let image = format!("{folder}/esp-linker-esp8266.bin");
+    let spore = user();
+    spore.write("files.bin", b"littlefs".repeat(1000));
+    for (options, is_fully_checked) in [
+        ("--flash-mode dout", true),
+        ("--flash-mode qio --flash-freq 80m --flash-size 1MB --pad-to-size 1MB", true),
+        ("--flash-size 2MB-c1 0x70000 files.bin", false),
+    ] {
+        let mut merge = spore.other("esptool");
+        merge.args(["--chip", "esp8266", "merge-bin", "-o", "merged.bin"]);
+        merge.args(options.split(' ')).args(["0", &image]);
+        Process::start(merge, b"").finish().ok();
+
+        let info = spore.run(&["image", "info", "merged.bin", "--json"]).ok().json();
+        assert_eq!(info["original"]["flashMode"], "DIO", "{options}");
+        assert_eq!(info["fullyChecked"], is_fully_checked, "{options}");
+        let mut board = Flash::used(4 * MB);
+        flash(&spore, &mut board, &["--image", "merged.bin"]).ok();
+        assert!(
+            board.bytes.starts_with(&std::fs::read(spore.folder().join("merged.bin")).unwrap())
+        );
+    }
+}

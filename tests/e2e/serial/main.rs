@@ -7,5 +7,6 @@ mod bench;
 mod config;
 mod esptool;
 mod flash;
+mod images;
 mod monitor;
 mod refusals;
