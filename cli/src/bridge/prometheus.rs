@@ -1,37 +1,23 @@
 //! Polls each node on a schedule of its own, and answers scrapes from what it last heard.
 
 mod metrics;
+mod reading;
 mod server;
 
 use std::convert::Infallible;
 use std::time::Duration;
 
-use spore_protocol::api::{NodeStatus, Tasks, path};
 use tokio::net::TcpListener;
 use tokio::time::{MissedTickBehavior, sleep};
 
 use self::metrics::Metrics;
+use self::reading::Reading;
 use crate::follow::{Roster, Shared, Workers};
 use crate::output::Output;
 use spore_client::Node;
 
 /// Between the first polls of two nodes. The offset then stays, so the air is never crowded.
 const STAGGER: Duration = Duration::from_millis(20);
-
-/// What is known of one node.
-#[derive(Default)]
-enum Reading {
-    #[default]
-    NotYetAsked,
-    Down,
-    Up(Box<Figures>),
-}
-
-struct Figures {
-    status: NodeStatus,
-    /// Older classic nodes have none, and a node short of memory refuses to list them.
-    tasks: Option<Tasks>,
-}
 
 /// A node's address, and its last reading.
 type Polled = Workers<(String, Shared<Reading>)>;
@@ -43,7 +29,9 @@ pub(crate) async fn run(
     out: Output,
 ) -> Infallible {
     let polled = Shared::<Polled>::default();
-    let following = roster.follow(out, interval, |peers, _| {
+    let cluster_is_up = Shared::<bool>::default();
+    let following = roster.follow(out, interval, |peers, answered| {
+        cluster_is_up.with(|is_up| *is_up = answered);
         let mut delay = Duration::ZERO;
         polled.with(|polled| {
             polled.sync(peers, |_, peer| {
@@ -54,8 +42,10 @@ pub(crate) async fn run(
             })
         });
     });
-    let scraped = polled.clone();
-    let serving = server::serve(listener, move || scraped.with(|polled| render(polled)));
+    let (scraped, is_up) = (polled.clone(), cluster_is_up.clone());
+    let serving = server::serve(listener, move || {
+        scraped.with(|polled| render(polled, is_up.with(|is_up| *is_up)))
+    });
     tokio::select! {
         never = following => never,
         never = serving => never,
@@ -68,21 +58,14 @@ async fn poll(node: Node, reading: Shared<Reading>, delay: Duration, interval: D
     ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
     loop {
         ticks.tick().await;
-        let latest = read(&node).await.map_or(Reading::Down, Reading::Up);
+        let latest = Reading::take(&node).await;
         reading.with(|reading| *reading = latest);
     }
 }
 
-/// One connection at a time: the chip has four.
-async fn read(node: &Node) -> Option<Box<Figures>> {
-    let mut status = node.status().await.ok()?.value;
-    status.api = Vec::new();
-    let tasks = node.get(path::TASKS_STATUS).await.ok().map(|reply| reply.value);
-    Some(Box::new(Figures { status, tasks }))
-}
-
-fn render(polled: &Polled) -> String {
+fn render(polled: &Polled, cluster_is_up: bool) -> String {
     let mut metrics = Metrics::default();
+    metrics.add_cluster(cluster_is_up);
     for (name, (address, reading)) in polled.iter() {
         reading.with(|reading| metrics.add(name, address, reading));
     }

@@ -1,16 +1,8 @@
 //! Getting into a broker: logins, TLS, and what is refused at once.
 
 use spore_testkit::mosquitto::Mosquitto;
-use spore_testkit::process::Process;
-use spore_testkit::spore::Spore;
 
-use crate::setup::{classic, user};
-
-fn tool(spore: &Spore, program: &str, args: &str) {
-    let mut command = spore.other(program);
-    command.args(args.split(' '));
-    Process::start(command, b"").finish().ok();
-}
+use crate::setup::{classic, tool, user};
 
 #[test]
 #[ignore = "needs mosquitto and openssl"]
@@ -58,6 +50,8 @@ fn mistakes_in_the_options_are_wrong_usage() {
         (&["--broker", "http://me:secret@localhost"][..], "use mqtt:// or mqtts://"),
         (&["--broker", "localhost", "--prefix", "a/#"], "a prefix cannot"),
         (&["--broker", "localhost", "--ca-file", "ca.pem"], "mqtts://"),
+        (&["--broker", "localhost", "--client-cert", "me.pem"], "mqtts://"),
+        (&["--broker", "mqtts://localhost", "--client-key", "me.key"], "--client-cert"),
         (&["--broker", "me@localhost", "--username", "you"], "not both"),
         (&["--broker", "localhost", "--interval", "1ms"], "the least is 250ms"),
     ] {

@@ -1,26 +1,11 @@
 //! Topics, commands and outages, with classic nodes, which record each event that they fire.
 
 use serde_json::{Value, json};
-use spore_testkit::classic::{ClassicNode, Condition};
+use spore_testkit::classic::Condition;
 use spore_testkit::mosquitto::Mosquitto;
 use spore_testkit::wait::wait_until;
 
-use crate::setup::{bridge, classic, user};
-
-fn fired(node: &ClassicNode, name: &str) -> Vec<String> {
-    let events = node.events().into_iter();
-    events.filter(|(found, _)| found == name).map(|(_, payload)| payload).collect()
-}
-
-/// Sends a command until one arrives. The node's socket is then open, and all before it is done.
-#[track_caller]
-fn settle(broker: &Mosquitto, topic: &str, node: &ClassicNode) {
-    let before = fired(node, "settle").len();
-    wait_until("a command to arrive", || {
-        broker.publish(&format!("{topic}/send/settle"), "{}");
-        fired(node, "settle").len() > before
-    });
-}
+use crate::setup::{bridge, classic, fired, settle, user};
 
 #[test]
 #[ignore = "needs mosquitto"]
@@ -164,4 +149,35 @@ fn commands_that_cannot_be_delivered_are_reported_and_harm_nothing() {
     running.wait_for_stderr("a node reads at most 2048");
     settle(&broker, "spore/a", &node);
     assert!(fired(&node, "x").is_empty());
+}
+
+#[test]
+#[ignore = "needs mosquitto"]
+fn a_huge_message_is_named_and_costs_no_connection() {
+    let (broker, node) = (Mosquitto::start(), classic("a", &[]));
+    let huge = "x".repeat(4_300_000);
+    let topics = ["spore/a/send/big", "spore/a/set/light", "spore/b/status", "spore/bridge/nodes"];
+    topics.iter().for_each(|topic| broker.publish_retained(topic, &huge));
+    let spore = user().entry(node.address());
+    let running = bridge(&spore, &broker, "spore", &[]);
+    topics.iter().for_each(|topic| running.wait_for_stderr(&format!("{topic}; it is retained")));
+
+    broker.publish("spore/all/send/big", &huge);
+    running.wait_for_stderr("spore/all/send/big: it takes 4300000 bytes");
+    settle(&broker, "spore/a", &node);
+    assert!(fired(&node, "big").is_empty());
+    assert_eq!(running.stdout().matches("Connected").count(), 1);
+}
+
+#[test]
+#[ignore = "needs mosquitto"]
+fn while_no_cluster_answers_no_status_says_active() {
+    let (broker, node) = (Mosquitto::start(), classic("a", &[]));
+    node.set_condition(Condition::Off);
+    broker.publish_retained("spore/a/status", r#"{"hostname":"a","status":"active"}"#);
+    let (spore, seen) = (user().entry(node.address()), broker.subscribe("spore/+/status"));
+    let _bridge = bridge(&spore, &broker, "spore", &["--timeout", "1s"]);
+    seen.wait_for("spore/a/status", "inactive");
+    node.set_condition(Condition::Healthy);
+    seen.wait_for("spore/a/status", "\"active");
 }

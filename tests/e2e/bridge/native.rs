@@ -10,7 +10,7 @@ use crate::prometheus::{Exporter, up};
 use crate::setup::{bridge, classic, user};
 
 /// One node, named `lamp`.
-fn lamp(spore: &Spore) -> Sim {
+pub fn lamp(spore: &Spore) -> Sim {
     spore.sim(&["--nodes", "1", "--set", "network.hostname=lamp", "--set", "labels.room=attic"])
 }
 
@@ -20,7 +20,7 @@ fn read(spore: &Spore, path: &str) -> Value {
 
 /// Repeats the command, because one that meets a restart is dropped.
 #[track_caller]
-fn switch(spore: &Spore, broker: &Mosquitto, state: &str) {
+pub fn switch(spore: &Spore, broker: &Mosquitto, state: &str) {
     wait_until(&format!("the relay to be {state}"), || {
         broker.publish("spore/lamp/send/api/relay", state);
         read(spore, "/api/relay/status")["state"] == state

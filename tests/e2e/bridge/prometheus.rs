@@ -116,3 +116,16 @@ fn other_requests_are_refused_and_an_idle_client_holds_up_nobody() {
     let again = ["bridge", "prometheus", "--listen", &exporter.address];
     spore.run(&again).exits(1).says("choose another address with --listen");
 }
+
+#[test]
+fn one_series_says_whether_the_cluster_answers_from_the_start() {
+    let node = classic("a", &[]);
+    node.set_condition(Condition::Off);
+    let spore = user().entry(node.address());
+    let exporter = Exporter::start(&spore, "250ms");
+    assert!(exporter.scrape().contains("\nspore_cluster_up 0\n"));
+    node.set_condition(Condition::Healthy);
+    exporter.wait_for(&["\nspore_cluster_up 1\n"]);
+    node.set_condition(Condition::Off);
+    exporter.wait_for(&["\nspore_cluster_up 0\n"]);
+}

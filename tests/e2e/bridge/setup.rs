@@ -4,6 +4,7 @@ use spore_testkit::classic::{ClassicNode, ClassicOptions};
 use spore_testkit::mosquitto::Mosquitto;
 use spore_testkit::process::Process;
 use spore_testkit::spore::Spore;
+use spore_testkit::wait::wait_until;
 
 pub fn user() -> Spore {
     Spore::new(env!("CARGO_BIN_EXE_spore"))
@@ -23,4 +24,27 @@ pub fn bridge(spore: &Spore, broker: &Mosquitto, prefix: &str, args: &[&str]) ->
     let process = spore.spawn(&[&base[..], &["--interval", "250ms"], args].concat());
     watcher.wait_for(&state, "online");
     process
+}
+
+pub fn fired(node: &ClassicNode, name: &str) -> Vec<String> {
+    let events = node.events().into_iter();
+    events.filter(|(found, _)| found == name).map(|(_, payload)| payload).collect()
+}
+
+/// Sends a command until one arrives. The node's socket is then open, and all before it is done.
+#[track_caller]
+pub fn settle(broker: &Mosquitto, topic: &str, node: &ClassicNode) {
+    let before = fired(node, "settle").len();
+    wait_until("a command to arrive", || {
+        broker.publish(&format!("{topic}/send/settle"), "{}");
+        fired(node, "settle").len() > before
+    });
+}
+
+/// Runs another program in the user's folder.
+#[track_caller]
+pub fn tool(spore: &Spore, program: &str, args: &str) {
+    let mut command = spore.other(program);
+    command.args(args.split(' '));
+    Process::start(command, b"").finish().ok();
 }

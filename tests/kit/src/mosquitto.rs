@@ -10,6 +10,9 @@ use tempfile::TempDir;
 use crate::process::Process;
 use crate::wait::wait_for;
 
+/// In the settings, this stands for the broker's port.
+const PORT: &str = "<port>";
+
 /// A broker that stores nothing, so that a restart loses its retained messages.
 pub struct Mosquitto {
     port: u16,
@@ -38,6 +41,11 @@ impl Mosquitto {
         broker
     }
 
+    /// Also listens on `[::1]`, with the same settings.
+    pub fn with_ipv6(settings: &str) -> Self {
+        Self::with(&format!("{settings}\nlistener {PORT} ::1\n{settings}"))
+    }
+
     pub fn port(&self) -> u16 {
         self.port
     }
@@ -55,11 +63,11 @@ impl Mosquitto {
     }
 
     pub fn publish(&self, topic: &str, payload: &str) {
-        self.publish_with(&["-t", topic, "-m", payload]);
+        self.publish_with(&["-t", topic], payload);
     }
 
     pub fn publish_retained(&self, topic: &str, payload: &str) {
-        self.publish_with(&["-t", topic, "-m", payload, "-r"]);
+        self.publish_with(&["-t", topic, "-r"], payload);
     }
 
     /// Returns once subscribed.
@@ -72,10 +80,11 @@ impl Mosquitto {
         subscriber
     }
 
-    fn publish_with(&self, args: &[&str]) {
+    /// The payload goes through stdin, which takes more than an argument does.
+    fn publish_with(&self, args: &[&str], payload: &str) {
         let mut client = self.client("mosquitto_pub");
-        client.args(args);
-        Process::start(client, b"").finish().ok();
+        client.args(args).arg(if payload.is_empty() { "-n" } else { "-s" });
+        Process::start(client, payload.as_bytes()).finish().ok();
     }
 
     fn client(&self, program: &str) -> Command {
@@ -88,7 +97,8 @@ impl Mosquitto {
         let config = self.folder.path().join("mosquitto.conf");
         // As root it would become a user that cannot read the test's files.
         let base = format!("user root\nmax_queued_messages 0\nlistener {} 127.0.0.1", self.port);
-        fs::write(&config, format!("{base}\n{}\n", self.settings)).unwrap();
+        let settings = self.settings.replace(PORT, &self.port.to_string());
+        fs::write(&config, format!("{base}\n{settings}\n")).unwrap();
         let in_sbin = Path::new("/usr/sbin/mosquitto");
         let mut command =
             Command::new(if in_sbin.exists() { in_sbin } else { Path::new("mosquitto") });

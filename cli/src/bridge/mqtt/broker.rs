@@ -1,20 +1,15 @@
 //! Where the broker is, and how to get in.
 
 use std::fmt;
-use std::path::Path;
 use std::str::FromStr;
-use std::sync::Arc;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 use reqwest::Url;
 use rumqttc::{MqttOptions, Transport};
-use rustls::pki_types::CertificateDer;
-use rustls::pki_types::pem::PemObject;
-use rustls::{ClientConfig, RootCertStore};
 
+use super::tls::{self, TlsFiles};
 use super::topic::unescape;
 use crate::error::Usage;
-use spore_base::text_file;
 
 /// Has no `Debug`, and its `Display` leaves out the login.
 pub(crate) struct Broker {
@@ -65,35 +60,20 @@ impl Broker {
         Ok(())
     }
 
-    /// Sets up TLS, with the certificates of a file or else the system's.
-    pub(crate) fn trust(&mut self, file: Option<&Path>) -> Result<()> {
-        let certificates = match (self.secure, file) {
-            (false, None) => return Ok(()),
-            (false, Some(_)) => bail!(Usage("--ca-file needs a --broker that is mqtts://".into())),
-            (true, None) => rustls_native_certs::load_native_certs().certs,
-            (true, Some(file)) => {
-                CertificateDer::pem_slice_iter(text_file::read_lossy(file)?.as_bytes())
-                    .collect::<Result<_, _>>()
-                    .with_context(|| format!("{} is not intact PEM", file.display()))?
-            }
-        };
-        let mut roots = RootCertStore::empty();
-        if let (0, _) = roots.add_parsable_certificates(certificates) {
-            let place = file.map_or("this system".into(), |file| file.display().to_string());
-            bail!("{place} has no certificate to trust; name the broker's CA (PEM) with --ca-file");
+    pub(crate) fn set_up_tls(&mut self, files: &TlsFiles) -> Result<()> {
+        if self.secure {
+            self.transport = Transport::tls_with_config(tls::config(files)?.into());
+        } else if files.ca.is_some() || files.client_certificate.is_some() {
+            let flag = if files.ca.is_some() { "--ca-file" } else { "--client-cert" };
+            bail!(Usage(format!("{flag} needs a --broker that is mqtts://")));
         }
-        #[allow(deprecated, reason = "the post-quantum provider is a large C library")]
-        let provider = Arc::new(rustls::crypto::ring::default_provider());
-        let config = ClientConfig::builder_with_provider(provider)
-            .with_safe_default_protocol_versions()?
-            .with_root_certificates(roots)
-            .with_no_client_auth();
-        self.transport = Transport::tls_with_config(config.into());
         Ok(())
     }
 
     pub(super) fn options(&self, client_id: &str) -> MqttOptions {
-        let mut options = MqttOptions::new(client_id, &self.host, self.port);
+        // The brackets around an IPv6 address belong to the URL, and TLS takes them for a bad name.
+        let host = self.host.trim_matches(['[', ']']);
+        let mut options = MqttOptions::new(client_id, host, self.port);
         options.set_transport(self.transport.clone());
         if let Some(user) = &self.user {
             options.set_credentials(user, self.password.as_deref().unwrap_or_default());

@@ -5,85 +5,132 @@ use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::Duration;
 
-use serde_json::{Value, json};
+use serde_json::Value;
+use spore_client::{Event, EventSocket, Node, NodeError};
 use tokio::sync::mpsc;
 use tokio::time::Instant;
 
-use super::Bridge;
+use super::command::Command;
+use super::common::Common;
 use super::home_assistant::Device;
-use crate::follow::Backoff;
-use spore_client::{Event, EventSocket, Node, NodeError};
+use crate::follow::{Backoff, Shared};
 
 const MAX_WAITING_COMMANDS: usize = 64;
 /// A command waits this long for a node that is restarting. Later it would be a surprise.
 const COMMAND_LIFE: Duration = Duration::from_secs(5);
 const ECHO_LIFE: Duration = Duration::from_secs(2);
-/// A node closes the socket on a larger message.
-const MAX_FRAME: usize = 2048;
 /// Keeps a topic within what MQTT can carry, however it is escaped.
 const MAX_EVENT_NAME: usize = 1024;
 
-#[derive(Clone)]
-pub(super) struct Command {
-    /// `None` for a light command from Home Assistant.
-    event: Option<Arc<str>>,
-    payload: Arc<str>,
-    arrived: Instant,
+/// Why commands do not reach a node, as its status says it.
+#[derive(Clone, PartialEq, Eq)]
+pub(super) struct Trouble {
+    pub status: &'static str,
+    pub cause: String,
 }
 
-impl Command {
-    pub(super) fn new(
-        event: Option<String>,
-        payload: &str,
-        arrived: Instant,
-    ) -> Result<Self, String> {
-        match json!({ "event": event, "payload": payload }).to_string().len() {
-            ..=MAX_FRAME => {
-                Ok(Self { event: event.map(Into::into), payload: payload.into(), arrived })
-            }
-            size => Err(format!("it takes {size} bytes, and a node reads at most {MAX_FRAME}")),
-        }
-    }
-}
-
+/// A handle on the task that talks to one node.
 pub(super) struct Link {
-    bridge: Arc<Bridge>,
-    name: String,
-    node: Node,
-    commands: mpsc::Receiver<Command>,
-    device: Device,
-    classic: bool,
-    /// What a classic node is about to send back to us.
-    echoes: VecDeque<(Event, Instant)>,
-    complained: bool,
+    commands: mpsc::Sender<Command>,
+    trouble: Shared<Option<Trouble>>,
+    device_id: Option<String>,
 }
 
 impl Link {
-    pub(super) fn start(
-        bridge: Arc<Bridge>,
-        name: &str,
-        node: Node,
-    ) -> (mpsc::Sender<Command>, impl Future<Output = ()> + use<>) {
-        let (sender, commands) = mpsc::channel(MAX_WAITING_COMMANDS);
-        let (name, (device, classic, echoes, complained)) = (name.to_owned(), Default::default());
-        (sender, Self { bridge, name, node, commands, device, classic, echoes, complained }.run())
+    /// Returns false if too many commands are waiting.
+    pub(super) fn send(&self, command: Command) -> bool {
+        self.commands.try_send(command).is_ok()
     }
 
+    pub(super) fn trouble(&self) -> Option<Trouble> {
+        self.trouble.with(|trouble| trouble.clone())
+    }
+
+    pub(super) fn device_id(&self) -> Option<&str> {
+        self.device_id.as_deref()
+    }
+}
+
+/// The handle, and the task for the caller to run.
+pub(super) fn start(
+    common: Arc<Common>,
+    name: &str,
+    node: Node,
+    device: Option<Device>,
+) -> (Link, impl Future<Output = ()> + use<>) {
+    let (sender, commands) = mpsc::channel(MAX_WAITING_COMMANDS);
+    let trouble = Shared::default();
+    let device_id = device.as_ref().map(|device| device.id().to_owned());
+    let link = Link { commands: sender, trouble: trouble.clone(), device_id };
+    let task = LinkTask {
+        common,
+        name: name.to_owned(),
+        node,
+        commands,
+        device,
+        classic: false,
+        echoes: VecDeque::new(),
+        failing_since: None,
+        trouble,
+    };
+    (link, task.run())
+}
+
+struct LinkTask {
+    common: Arc<Common>,
+    name: String,
+    node: Node,
+    commands: mpsc::Receiver<Command>,
+    /// `None` without `--home-assistant`.
+    device: Option<Device>,
+    classic: bool,
+    /// What a classic node is about to send back to us.
+    echoes: VecDeque<(Event, Instant)>,
+    failing_since: Option<Instant>,
+    trouble: Shared<Option<Trouble>>,
+}
+
+impl LinkTask {
     async fn run(mut self) {
         let mut backoff = Backoff::new();
         loop {
             let Err(error) = self.relay().await;
-            if !std::mem::replace(&mut self.complained, true) {
-                self.bridge.out.warn(format_args!("{}: {error}. Still trying", self.node));
-            }
+            self.report(&error);
             backoff.wait().await;
         }
     }
 
+    fn report(&mut self, error: &NodeError) {
+        let is_first = self.failing_since.is_none();
+        let since = *self.failing_since.get_or_insert_with(Instant::now);
+        let status = match error {
+            NodeError::Locked(_) => Some("locked"),
+            // An older classic node never has a socket, and is well without one.
+            NodeError::Unsupported(_) => None,
+            // Until then commands wait for the node, which may only be restarting.
+            _ => (since.elapsed() > COMMAND_LIFE).then_some("unreachable"),
+        };
+        let is_news =
+            self.set_trouble(status.map(|it| Trouble { status: it, cause: error.to_string() }));
+        if is_first || (is_news && !error.is_transient()) {
+            self.common.out.warn(format_args!("{}: {error}. Still trying", self.node));
+        }
+    }
+
+    /// Returns whether it has changed.
+    fn set_trouble(&self, trouble: Option<Trouble>) -> bool {
+        let changed = self.trouble.with(|last| std::mem::replace(last, trouble.clone())) != trouble;
+        if changed {
+            self.common.wake_router.notify_one();
+        }
+        changed
+    }
+
     async fn relay(&mut self) -> Result<Infallible, NodeError> {
         let mut socket = self.connect().await?;
-        if std::mem::take(&mut self.complained) {
-            self.bridge.out.note(format_args!("{} is back", self.node));
+        self.set_trouble(None);
+        if self.failing_since.take().is_some() {
+            self.common.out.note(format_args!("{} is back", self.node));
         }
         loop {
             tokio::select! {
@@ -97,14 +144,17 @@ impl Link {
 
     /// The socket comes first, so that no change is missed between a state's reading and its events.
     async fn connect(&mut self) -> Result<EventSocket, NodeError> {
-        let socket = self.node.events().await?;
+        let socket = match self.node.events().await {
+            // Its entities can be read without the key, and are shown as unavailable.
+            locked @ Err(NodeError::Locked(_)) => locked,
+            socket => Ok(socket?),
+        };
         let status = self.node.status().await?.value;
         self.classic = status.firmware.is_none();
-        if let Some(home_assistant) = &self.bridge.home_assistant {
-            let (bridge, name, node) = (&self.bridge, &self.name, &self.node);
-            home_assistant.announce(bridge, name, node, &status, &mut self.device).await?;
+        if let Some(device) = &mut self.device {
+            device.announce(&self.node, &status).await?;
         }
-        Ok(socket)
+        socket
     }
 
     fn publish(&mut self, event: Event) {
@@ -112,11 +162,11 @@ impl Link {
         if let Some(echo) = self.echoes.iter().position(|(sent, _)| *sent == event) {
             self.echoes.remove(echo);
         } else if event.name.len() > MAX_EVENT_NAME {
-            self.bridge.outbox.add_dropped(1);
+            self.common.outbox.add_dropped(1);
         } else {
-            self.device.observe(&self.bridge, &self.name, &event);
-            let topic = self.bridge.topics.event(&self.name, &event.name);
-            self.bridge.outbox.event(topic, event.payload);
+            self.device.iter_mut().for_each(|device| device.observe(&event));
+            let topic = self.common.topics.event(&self.name, &event.name);
+            self.common.outbox.event(topic, event.payload);
         }
     }
 
@@ -131,18 +181,21 @@ impl Link {
             (Some(name), payload) => {
                 Ok(Event { name: name.to_string(), payload: payload.to_owned() })
             }
-            (None, payload) => self.device.light_event(payload),
+            (None, payload) => match self.device.as_mut().and_then(Device::light) {
+                Some(light) => light.event_for(payload),
+                None => Err("no light of this node was announced".to_owned()),
+            },
         };
         let event = match event {
             Ok(event) => event,
             Err(cause) => {
-                self.bridge.undeliverable(format!("{}: {cause}", self.name));
+                self.common.count_undelivered(format!("{}: {cause}", self.name));
                 return Ok(());
             }
         };
         let outcome = socket.fire(&event.name, &event.payload).await;
         if let Err(error) = &outcome {
-            self.bridge.undeliverable(format!("{}: {error}", self.name));
+            self.common.count_undelivered(format!("{}: {error}", self.name));
         } else if self.classic
             && !matches!(serde_json::from_str(&event.payload), Ok(Value::Object(_)))
         {

@@ -29,6 +29,7 @@ pub(super) struct Outbox {
 
 #[derive(Default)]
 struct Queues {
+    first: Option<Message>,
     retained: BTreeMap<String, String>,
     /// Topics whose value the broker may not have. One that is not in `retained` is to be cleared.
     unsent: BTreeSet<String>,
@@ -56,6 +57,19 @@ impl Outbox {
         let mut queues = self.queues();
         queues.retained.remove(&topic);
         queues.unsent.insert(topic);
+        self.filled.notify_one();
+    }
+
+    /// Leaves a retained topic to another bridge, without clearing it.
+    pub(super) fn abandon(&self, topic: &str) {
+        let mut queues = self.queues();
+        queues.retained.remove(topic);
+        queues.unsent.remove(topic);
+    }
+
+    /// Sends a message ahead of all others. It replaces one that was given so and still waits.
+    pub(super) fn send_first(&self, topic: String, payload: String) {
+        self.queues().first = Some(Message { topic, payload, retain: false });
         self.filled.notify_one();
     }
 
@@ -106,6 +120,9 @@ impl Outbox {
 
     fn pop(&self) -> Option<Message> {
         let mut queues = self.queues();
+        if let Some(message) = queues.first.take() {
+            return Some(message);
+        }
         let Some(topic) = queues.unsent.pop_first() else { return queues.pop_event() };
         let payload = queues.retained.get(&topic).cloned().unwrap_or_default();
         Some(Message { topic, payload, retain: true })

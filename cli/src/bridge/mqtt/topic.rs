@@ -7,6 +7,10 @@ use std::str::FromStr;
 const ALL: &str = "all";
 const BRIDGE: &str = "bridge";
 
+/// The payloads of the bridge's state.
+pub(super) const ONLINE: &str = "online";
+pub(super) const OFFLINE: &str = "offline";
+
 /// The topics under one prefix.
 #[derive(Clone, Debug)]
 pub(crate) struct Topics {
@@ -17,6 +21,8 @@ pub(crate) struct Topics {
 #[derive(Debug, PartialEq, Eq)]
 pub(super) enum Subject {
     BridgeState,
+    /// A bridge says which nodes it serves.
+    Announcement,
     Status {
         node: String,
     },
@@ -54,6 +60,10 @@ impl Topics {
         format!("{}/{BRIDGE}/state", self.prefix)
     }
 
+    pub(super) fn announcement(&self) -> String {
+        format!("{}/{BRIDGE}/nodes", self.prefix)
+    }
+
     /// `rest` is ours, and is not escaped.
     pub(super) fn node(&self, node: &str, rest: &str) -> String {
         let level = match node {
@@ -72,9 +82,15 @@ impl Topics {
     }
 
     /// The filters that match every [`Subject`].
-    pub(super) fn filters(&self) -> [String; 4] {
+    pub(super) fn filters(&self) -> [String; 5] {
         let any_node = |rest| format!("{}/+/{rest}", self.prefix);
-        [any_node("send/#"), any_node("set/light"), any_node("status"), self.bridge_state()]
+        [
+            any_node("send/#"),
+            any_node("set/light"),
+            any_node("status"),
+            self.bridge_state(),
+            self.announcement(),
+        ]
     }
 
     pub(super) fn subject(&self, topic: &str) -> Option<Subject> {
@@ -82,6 +98,7 @@ impl Topics {
         let event = rest.strip_prefix("send/").filter(|name| !name.is_empty()).map(unescape);
         Some(match (level, rest, event) {
             (BRIDGE, "state", _) => Subject::BridgeState,
+            (BRIDGE, "nodes", _) => Subject::Announcement,
             (ALL, _, Some(event)) => Subject::Send { node: None, event },
             (ALL | BRIDGE, ..) => return None,
             (_, _, Some(event)) => Subject::Send { node: Some(unescape(level)), event },

@@ -10,7 +10,7 @@ use prometheus_client::metrics::MetricType::{self, Counter, Gauge};
 use prometheus_client::registry::Registry;
 use spore_protocol::api::{Health, Task};
 
-use super::{Figures, Reading};
+use super::reading::{Figures, Reading};
 use crate::output::safe;
 
 #[derive(Debug)]
@@ -28,6 +28,7 @@ macro_rules! metrics {
 }
 
 metrics! {
+    CLUSTER_UP: Gauge "spore_cluster_up" "Whether a node answered the last request for the member list.";
     UP: Gauge "spore_node_up" "Whether the node answered its last poll.";
     INFO: Gauge "spore_node_info" "The node's address and firmware, in the labels.";
     LABEL: Gauge "spore_node_label_info" "One of the node's own labels.";
@@ -55,6 +56,10 @@ type Sample = (Labels, f64);
 pub(super) struct Metrics(BTreeMap<&'static str, (Metric, Vec<Sample>)>);
 
 impl Metrics {
+    pub(super) fn add_cluster(&mut self, is_up: bool) {
+        self.set(CLUSTER_UP, &Labels::default(), is_up);
+    }
+
     pub(super) fn add(&mut self, hostname: &str, address: &str, reading: &Reading) {
         let node = with(&[], [("hostname", hostname)]);
         match reading {
@@ -121,6 +126,7 @@ impl Metrics {
             ("connections", drops.connections),
             ("requests", drops.requests),
             ("frames", drops.frames),
+            ("details", drops.details),
         ] {
             self.set(DROPS, &with(node, [("kind", kind)]), count);
         }
@@ -161,6 +167,10 @@ impl Collector for Metrics {
             let mut family = encoder.encode_descriptor(name, help, None, *kind)?;
             for (labels, value) in samples {
                 let labels = &labels[..];
+                if labels.is_empty() {
+                    family.encode_gauge(&(*value as i64))?;
+                    continue;
+                }
                 let mut sample = family.encode_family(&labels)?;
                 match kind {
                     Counter => sample.encode_counter::<NoLabelSet, _, u64>(&(*value as u64), None),

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use crate::bridge::mqtt::{Bridge, Broker, HomeAssistant, Topics};
+use crate::bridge::mqtt::{self, Broker, Options, TlsFiles, Topics};
 use crate::context::{Context, interrupted};
 use crate::error::Usage;
 use crate::follow::{self, Roster};
@@ -29,9 +29,15 @@ pub(crate) struct Args {
     /// The user, unless the URL names one. The password is MQTT_PASSWORD, also read from .env
     #[arg(long, value_name = "NAME")]
     username: Option<String>,
-    /// Trust these certificates (PEM) in place of the system's
+    /// Trust these certificates (PEM) in place of the system's: the broker's CA, or its own
     #[arg(long, value_name = "FILE")]
     ca_file: Option<PathBuf>,
+    /// Show the broker this client certificate (PEM)
+    #[arg(long, value_name = "FILE")]
+    client_cert: Option<PathBuf>,
+    /// The client certificate's private key (PEM), unless it is in the same file
+    #[arg(long, value_name = "FILE", requires = "client_cert")]
+    client_key: Option<PathBuf>,
     /// The start of every topic; give each cluster its own
     #[arg(long, default_value = "spore")]
     prefix: Topics,
@@ -56,10 +62,14 @@ pub(crate) async fn run(args: Args, selection: Selection, cx: &Context) -> Resul
     let mut broker: Broker =
         args.broker.parse().map_err(|cause| Usage(format!("cannot use --broker: {cause}")))?;
     broker.log_in(args.username, cx.settings.get("MQTT_PASSWORD")?.map(|found| found.value))?;
-    broker.trust(args.ca_file.as_deref())?;
+    broker.set_up_tls(&TlsFiles {
+        ca: args.ca_file,
+        client_certificate: args.client_cert,
+        client_key: args.client_key,
+    })?;
 
-    let home_assistant = args.home_assistant.then(|| HomeAssistant::new(args.discovery_prefix));
+    let discovery = args.home_assistant.then_some(args.discovery_prefix);
+    let options = Options { broker, topics: args.prefix, discovery, interval: args.interval };
     let roster = Roster::new(cx, selection).await?;
-    let bridge = Bridge::new(args.prefix, home_assistant, cx.out);
-    bridge.run(&broker, roster, args.interval, interrupted()).await
+    mqtt::run(options, roster, &cx.home, cx.out, interrupted()).await
 }

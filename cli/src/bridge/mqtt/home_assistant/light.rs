@@ -18,7 +18,7 @@ const EFFECTS: [(&str, bool); 7] = [
 ];
 
 #[derive(Default)]
-pub(super) struct Light {
+pub(crate) struct Light {
     /// A classic strip reports nothing, and only its colour event is documented in full.
     pub(super) classic: bool,
     /// What "on" returns to.
@@ -71,10 +71,9 @@ impl Light {
             "transition": false,
         });
         if !self.classic {
-            let effects = EFFECTS.map(|(name, _)| name);
-            let more =
-                json!({ "state_topic": state_topic, "effect": true, "effect_list": effects });
-            super::extend(&mut config, more);
+            config["state_topic"] = json!(state_topic);
+            config["effect"] = json!(true);
+            config["effect_list"] = json!(EFFECTS.map(|(name, _)| name));
         }
         config
     }
@@ -97,7 +96,8 @@ impl Light {
         Some(state.to_string())
     }
 
-    pub(super) fn event_for(&mut self, command: &str) -> Result<Event, String> {
+    /// The event that does what Home Assistant asks.
+    pub(crate) fn event_for(&mut self, command: &str) -> Result<Event, String> {
         let command: Command = serde_json::from_str(command)
             .map_err(|cause| format!("this is not a light command ({cause})"))?;
         let (name, mut payload) = match self.classic {
