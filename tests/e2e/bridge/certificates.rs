@@ -1,5 +1,15 @@
 //! The certificates that people make for a private broker, and for its clients.
 
+use std::io::{self, Read, Write};
+use std::net::TcpListener;
+use std::sync::Arc;
+use std::thread;
+
+use rustls::pki_types::pem::PemObject;
+use rustls::pki_types::{CertificateDer, PrivateKeyDer};
+use rustls::sign::{CertifiedKey, SingleCertAndKey};
+use rustls::version::{TLS12, TLS13};
+use rustls::{ServerConfig, ServerConnection, StreamOwned, SupportedProtocolVersion};
 use spore_testkit::classic::ClassicNode;
 use spore_testkit::mosquitto::Mosquitto;
 use spore_testkit::process::Finished;
@@ -50,6 +60,40 @@ impl Site {
     fn settings(&self, name: &str, more: &str) -> String {
         format!("allow_anonymous true\ncertfile @/{name}.crt\nkeyfile @/{name}.key\n{more}")
             .replace('@', self.spore.folder().to_str().unwrap())
+    }
+
+    /// Serves one client, and returns its URL. Unlike Mosquitto, it will use a key that is not the
+    /// certificate's.
+    fn mock_broker(
+        &self,
+        certificate: &str,
+        key: &str,
+        version: &'static SupportedProtocolVersion,
+    ) -> String {
+        #[allow(deprecated, reason = "it is the provider that `spore` is built with")]
+        let provider = rustls::crypto::ring::default_provider();
+        let folder = self.spore.folder();
+        let key = PrivateKeyDer::from_pem_file(folder.join(key)).unwrap();
+        let identity = CertifiedKey::new(
+            vec![CertificateDer::from_pem_file(folder.join(certificate)).unwrap()],
+            provider.key_provider.load_private_key(key).unwrap(),
+        );
+        let config = ServerConfig::builder_with_provider(provider.into())
+            .with_protocol_versions(&[version])
+            .unwrap()
+            .with_no_client_auth()
+            .with_cert_resolver(Arc::new(SingleCertAndKey::from(identity)));
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let url = format!("mqtts://{}", listener.local_addr().unwrap());
+        thread::spawn(move || {
+            const CONNECTION_ACCEPTED: [u8; 4] = [0x20, 2, 0, 0];
+            let connection = ServerConnection::new(config.into()).unwrap();
+            let mut stream = StreamOwned::new(connection, listener.accept()?.0);
+            stream.read_exact(&mut [0])?;
+            stream.write_all(&CONNECTION_ACCEPTED)?;
+            io::copy(&mut stream, &mut io::sink())
+        });
+        url
     }
 
     #[track_caller]
@@ -105,6 +149,19 @@ fn a_listed_certificate_must_be_the_very_one_and_in_date() {
     site.issue("second", FOR_LOOPBACK, 30);
     let broker = Mosquitto::with(&site.settings("second", ""));
     site.is_refused(&url(&broker), "--ca-file first.crt").says("unknown issuer");
+}
+
+#[test]
+#[ignore = "needs openssl"]
+fn a_broker_must_hold_the_key_of_a_listed_certificate() {
+    let site = Site::new();
+    site.issue("real", "", 30);
+    site.issue("other", "", 30);
+    for version in [&TLS12, &TLS13] {
+        site.connects(&site.mock_broker("real.crt", "real.key", version), "--ca-file real.crt");
+        site.is_refused(&site.mock_broker("real.crt", "other.key", version), "--ca-file real.crt")
+            .says("wrong signature");
+    }
 }
 
 #[test]
