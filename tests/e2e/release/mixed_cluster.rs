@@ -1,0 +1,137 @@
+//! Released and new nodes in one cluster, operated by either version of `spore`.
+
+use std::net::SocketAddr;
+
+use serde_json::Value;
+use spore_testkit::spore::{Sim, Spore};
+use spore_testkit::wait::wait_until;
+
+use crate::user::{both, bundle, data, run, run_on, sim};
+
+struct MixedCluster {
+    released: Spore,
+    current: Spore,
+    released_nodes: Sim,
+    current_nodes: Sim,
+}
+
+impl MixedCluster {
+    fn start() -> Self {
+        let (released, current) = both();
+        let released_nodes = sim(&released, "--nodes 2");
+        let current_nodes = sim(&current, &format!("--nodes 2 --peer {}", released_nodes.nodes[0]));
+        let cluster = Self { released, current, released_nodes, current_nodes };
+        cluster.wait_until_whole();
+        cluster
+    }
+
+    fn nodes(&self) -> Vec<SocketAddr> {
+        [&self.released_nodes.nodes[..], &self.current_nodes.nodes].concat()
+    }
+
+    /// Each version of `spore`, with an entry node of the other version.
+    fn operators(&self) -> [(&Spore, SocketAddr); 2] {
+        [
+            (&self.current, self.released_nodes.nodes[0]),
+            (&self.released, self.current_nodes.nodes[0]),
+        ]
+    }
+
+    /// Asks with the release, which shows one node's list and never merges several.
+    fn wait_until_whole(&self) {
+        for node in self.nodes() {
+            wait_until(&format!("{node} to know the details of all four nodes"), || {
+                let list =
+                    run_on(&self.released, node, "cluster members --status active --json").json();
+                let members = list["members"].as_array().into_iter().flatten();
+                members.filter(|member| member["firmware"]["app"] == "sim").count() == 4
+            });
+        }
+    }
+
+    #[track_caller]
+    fn assert_every_node_has(&self, pointer: &str, expected: impl Into<Value>) {
+        let expected = expected.into();
+        for node in self.nodes() {
+            let status = data(&self.released, node, "node status");
+            assert_eq!(status.pointer(pointer), Some(&expected), "{pointer} of {node}");
+        }
+    }
+
+    fn exchange_events(&self) {
+        for (spore, sender) in self.operators() {
+            let watches = Vec::from_iter(self.nodes().iter().map(|node| {
+                spore.spawn(&[
+                    "events",
+                    "watch",
+                    "ping",
+                    "--count",
+                    "1",
+                    "--node",
+                    &node.to_string(),
+                ])
+            }));
+            watches.iter().for_each(|watch| watch.wait_for_stderr("Watching"));
+            run_on(spore, sender, &format!("events send ping from-{sender} --cluster")).ok();
+            for watch in watches {
+                watch.finish().ok().prints(&format!("from-{sender}"));
+            }
+        }
+    }
+
+    fn configure_update_and_roll_back(&self) {
+        for ((spore, entry), version) in self.operators().into_iter().zip(["2.0.0", "3.0.0"]) {
+            run_on(spore, entry, &format!("config set labels.wanted={version} --all")).ok();
+            self.assert_every_node_has("/labels/wanted", version);
+
+            let update = format!("ota all --soak 100ms --image {}", bundle(spore, version));
+            run_on(spore, entry, &update).ok();
+            self.assert_every_node_has("/firmware/version", version);
+            self.wait_until_whole();
+
+            run_on(spore, entry, "ota rollback --all").ok();
+            self.assert_every_node_has("/firmware/version", "1.0.0");
+            self.wait_until_whole();
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the release in SPORE_RELEASE_BINARY"]
+fn an_open_cluster_shares_events_and_either_version_updates_it() {
+    let cluster = MixedCluster::start();
+    cluster.exchange_events();
+    cluster.configure_update_and_roll_back();
+}
+
+#[test]
+#[ignore = "needs the release in SPORE_RELEASE_BINARY"]
+fn a_locked_cluster_shares_events_and_either_version_updates_it() {
+    let cluster = MixedCluster::start();
+    run(&cluster.released, "key new").ok();
+    run_on(&cluster.released, cluster.current_nodes.nodes[0], "key install --all").ok();
+    cluster.assert_every_node_has("/lock/locked", true);
+    // The restarts come first, so that the nodes have met again through sealed datagrams alone.
+    cluster.configure_update_and_roll_back();
+    cluster.exchange_events();
+}
+
+#[test]
+#[ignore = "needs the release in SPORE_RELEASE_BINARY"]
+fn either_version_locks_rotates_and_unlocks_it() {
+    let cluster = MixedCluster::start();
+    run(&cluster.current, "key new").ok();
+    for (spore, entry) in cluster.operators() {
+        let key_id = || data(spore, entry, "key status")["lock"]["keyId"].take();
+        run_on(spore, entry, "key install --all").ok();
+        let first_key = key_id();
+        cluster.wait_until_whole();
+        run_on(spore, entry, "key rotate").ok();
+        assert_ne!(key_id(), first_key);
+        cluster.assert_every_node_has("/lock/keyId", key_id());
+        cluster.wait_until_whole();
+        run_on(spore, entry, "key remove --all").ok();
+        cluster.assert_every_node_has("/lock/locked", false);
+        cluster.wait_until_whole();
+    }
+}
