@@ -126,6 +126,13 @@ fn anything_may_follow_an_image_for_the_rom() {
 }
 
 #[test]
+fn data_that_only_starts_like_arduinos_is_not_called_corrupt() {
+    let mut bytes = [v1(0x4010_0000, &filler(64)), vec![0xAA], filler(0x2000)].concat();
+    bytes[0x1000] = 0xE9;
+    assert_eq!(checks(&bytes), [Checksum, Unchecked]);
+}
+
+#[test]
 fn an_app_behind_the_sdks_bootloader_is_verified() {
     let flash = FlashSettings::new(FlashMode::Dout, &Layout::ONE_MB);
     let ram = [Segment { address: 0x4010_0000, data: b"code" }];
@@ -134,6 +141,8 @@ fn an_app_behind_the_sdks_bootloader_is_verified() {
 
     let mut bytes = [padded(v1(0x4010_0000, &filler(64)), 0x1000, 0xFF), app].concat();
     assert_eq!(checks(&bytes), [Checksum, Padding, Crc32]);
+    let without_crc = padded(bytes[..bytes.len() - 4].to_vec(), 0x2000, 0xFF);
+    assert_eq!(checks(&without_crc), [Checksum, Unchecked]);
     assert!(matches!(Image::parse(&bytes[..0x1100]), Err(ImageError::Truncated { .. })));
     bytes[0x1100] ^= 1;
     assert!(matches!(Image::parse(&bytes), Err(ImageError::Corrupt(_))));

@@ -1,6 +1,6 @@
 //! The Arduino core's images: its bootloader, padding, and the app.
 
-use super::segments::{APP_OFFSET, Cursor, V1};
+use super::segments::{APP_OFFSET, Cursor, MAX_SEGMENTS, V1};
 use super::{FlashSettings, Format, Image, ImageError, PartCheck, V1_MAGIC};
 
 /// The core fills the rest of the bootloader's sector with this.
@@ -13,8 +13,10 @@ const STAMP_LEN: usize = 8;
 
 /// The padding also gives away an image whose app is damaged or cut off.
 pub(super) fn is_bootloader(bytes: &[u8], first: &V1<'_>) -> bool {
-    let is_padded = bytes.get(first.end) == Some(&PADDING);
-    first.end <= APP_OFFSET && (is_padded || bytes.get(APP_OFFSET) == Some(&V1_MAGIC))
+    let padding = bytes.get(first.end..bytes.len().min(APP_OFFSET - STAMP_LEN)).unwrap_or_default();
+    let is_padded = !padding.is_empty() && padding.iter().all(|byte| *byte == PADDING);
+    let has_app = matches!(bytes.get(APP_OFFSET..), Some([V1_MAGIC, 1..=MAX_SEGMENTS, 0..=3, ..]));
+    first.end <= APP_OFFSET && (is_padded || has_app)
 }
 
 pub(super) fn read(bytes: &[u8], bootloader: &V1<'_>) -> Result<Image, ImageError> {

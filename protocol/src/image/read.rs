@@ -64,29 +64,39 @@ fn starting_with_v1(bytes: &[u8]) -> Result<Image, ImageError> {
     let mut checked = vec![(0..first.end, PartCheck::Checksum)];
     // The SDK's bootloader, merged with the app of its first slot.
     if first.end <= APP_OFFSET && bytes.get(APP_OFFSET..APP_OFFSET + 2) == Some(&V2_MAGIC) {
-        let (_, end) = verify_v2(bytes, APP_OFFSET)?;
-        checked.push((APP_OFFSET..end, PartCheck::Crc32));
+        let app = read_v2(bytes, APP_OFFSET)?;
+        // Older tools wrote no CRC, and the flash is then blank in its place.
+        if bytes.get(app.end..app.end + 4) != Some(&[0xFF; 4]) {
+            checked.push((APP_OFFSET..verify_v2_crc(bytes, APP_OFFSET, &app)?, PartCheck::Crc32));
+        }
     }
     Ok(first.describe(Format::V1, bytes, &checked))
 }
 
 fn v2(bytes: &[u8]) -> Result<Image, ImageError> {
-    let (app, end) = verify_v2(bytes, 0)?;
+    let app = read_v2(bytes, 0)?;
+    let end = verify_v2_crc(bytes, 0, &app)?;
     if end != bytes.len() {
         return Err(ImageError::TrailingBytes(bytes.len() - end));
     }
     Ok(app.describe(Format::V2, bytes, &[(0..end, PartCheck::Crc32)]))
 }
 
-/// Returns all the segments of the V2 image at `start`, and where it ends.
-fn verify_v2(bytes: &[u8], start: usize) -> Result<(V1<'_>, usize), ImageError> {
+/// The V2 image at `start`, up to its CRC, with its flash segment as the first.
+fn read_v2(bytes: &[u8], start: usize) -> Result<V1<'_>, ImageError> {
     let mut cursor = Cursor { bytes, at: start + 8 };
     let flash_segment = cursor.segment()?;
-    let mut ram = cursor.v1()?;
-    ram.verify()?;
-    if *cursor.take(4)? != v2_trailer(&bytes[start..ram.end]) {
+    let mut app = cursor.v1()?;
+    app.verify()?;
+    app.segments.insert(0, flash_segment);
+    Ok(app)
+}
+
+/// Returns where the CRC ends.
+fn verify_v2_crc(bytes: &[u8], start: usize, app: &V1<'_>) -> Result<usize, ImageError> {
+    let mut cursor = Cursor { bytes, at: app.end };
+    if *cursor.take(4)? != v2_trailer(&bytes[start..app.end]) {
         return Err(ImageError::Corrupt("its CRC-32 does not match"));
     }
-    ram.segments.insert(0, flash_segment);
-    Ok((ram, cursor.at))
+    Ok(cursor.at)
 }

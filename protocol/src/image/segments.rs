@@ -9,7 +9,7 @@ use super::{
 
 /// Where both Arduino's bootloader and the SDK's look for the app.
 pub(super) const APP_OFFSET: usize = 0x1000;
-const MAX_SEGMENTS: u8 = 16;
+pub(super) const MAX_SEGMENTS: u8 = 16;
 
 pub(super) fn is_esp8266_address(address: u32) -> bool {
     matches!(address, 0x3FFE_8000..0x4000_0000 | 0x4010_0000..0x4011_0000 | 0x4020_0000..0x4030_0000)
