@@ -136,7 +136,7 @@ fn bundle_details(bundle: &Bundle) -> Details {
         signed: bundle.signature().is_some(),
         slots: manifest
             .images
-            .map(|image| SlotImage { size: image.size, sha256: hex::encode(&image.sha256) }),
+            .map(|image| SlotImage { size: image.size, sha256: hex::encode(image.sha256) }),
     }
 }
 
