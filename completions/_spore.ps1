@@ -68,15 +68,16 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
             [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Print JSON: one document, or one line for each item of a stream')
             [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help')
             [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help')
-            [CompletionResult]::new('members', 'members', [CompletionResultType]::ParameterValue, 'List the members that the entry node knows')
+            [CompletionResult]::new('members', 'members', [CompletionResultType]::ParameterValue, 'List the cluster''s members, and the nodes that are missing from it')
             [CompletionResult]::new('discover', 'discover', [CompletionResultType]::ParameterValue, 'List the nodes that answer on the LAN, whichever cluster they are in')
             [CompletionResult]::new('top', 'top', [CompletionResultType]::ParameterValue, 'Watch members, their health and their events on a live dashboard')
+            [CompletionResult]::new('forget', 'forget', [CompletionResultType]::ParameterValue, 'Stop reporting and waiting for a node that is gone for good')
             break
         }
         'spore;cluster;members' {
             [CompletionResult]::new('--status', '--status', [CompletionResultType]::ParameterName, 'Only members with this status')
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -100,7 +101,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         'spore;cluster;top' {
             [CompletionResult]::new('--interval', '--interval', [CompletionResultType]::ParameterName, 'How often each node is asked for its figures')
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -110,9 +111,18 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
             [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help')
             break
         }
+        'spore;cluster;forget' {
+            [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
+            [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
+            [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
+            [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Print JSON: one document, or one line for each item of a stream')
+            [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
+            [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
+            break
+        }
         'spore;node' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -129,7 +139,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;node;status' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -141,7 +151,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;node;endpoints' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -153,7 +163,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;node;restart' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -166,7 +176,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;node;logs' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -180,7 +190,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;node;call' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -192,7 +202,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;tasks' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -211,7 +221,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;tasks;list' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -223,7 +233,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;tasks;status' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -235,7 +245,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;tasks;enable' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -247,7 +257,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;tasks;disable' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -259,7 +269,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;tasks;start' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -271,7 +281,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;tasks;stop' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -283,7 +293,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;tasks;interval' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -295,7 +305,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;events' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -303,14 +313,14 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
             [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Print JSON: one document, or one line for each item of a stream')
             [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help')
             [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help')
-            [CompletionResult]::new('watch', 'watch', [CompletionResultType]::ParameterValue, 'Print events as they fire, reconnecting when a node restarts')
+            [CompletionResult]::new('watch', 'watch', [CompletionResultType]::ParameterValue, 'Print events as they fire, following nodes that restart, move or join')
             [CompletionResult]::new('send', 'send', [CompletionResultType]::ParameterValue, 'Fire an event')
             break
         }
         'spore;events;watch' {
             [CompletionResult]::new('--count', '--count', [CompletionResultType]::ParameterName, 'End after this many events')
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -323,7 +333,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         'spore;events;send' {
             [CompletionResult]::new('--file', '--file', [CompletionResultType]::ParameterName, 'Read the payload from a file, or from stdin with -')
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -357,7 +367,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
             [CompletionResult]::new('--soak', '--soak', [CompletionResultType]::ParameterName, 'How long canaries, and each batch but the last, must stay up')
             [CompletionResult]::new('--boot-timeout', '--boot-timeout', [CompletionResultType]::ParameterName, 'How long a node may take to come back, after a reboot or a broken upload')
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -389,7 +399,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;ota;status' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -401,7 +411,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;ota;confirm' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -414,7 +424,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         'spore;ota;rollback' {
             [CompletionResult]::new('--boot-timeout', '--boot-timeout', [CompletionResultType]::ParameterName, 'How long a node may take to come back')
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -426,7 +436,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;config' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -443,7 +453,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;config;get' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -456,10 +466,11 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         'spore;config;set' {
             [CompletionResult]::new('--stdin', '--stdin', [CompletionResultType]::ParameterName, 'Also set this key from stdin, which keeps a password out of the process list')
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
+            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'With --all, go ahead though some nodes are away and would be cut off')
             [CompletionResult]::new('--all', '--all', [CompletionResultType]::ParameterName, 'Every member, in place of the entry node')
             [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Print JSON: one document, or one line for each item of a stream')
             [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help')
@@ -468,7 +479,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;config;export' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -480,22 +491,25 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;config;import' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
+            [CompletionResult]::new('--dry-run', '--dry-run', [CompletionResultType]::ParameterName, 'Show what would change, and change nothing')
+            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'With --all, go ahead though some nodes are away and would be cut off')
             [CompletionResult]::new('--all', '--all', [CompletionResultType]::ParameterName, 'Every member, in place of the entry node')
             [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Print JSON: one document, or one line for each item of a stream')
-            [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help')
-            [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help')
+            [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
+            [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
             break
         }
         'spore;config;reset' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
+            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'With --all, go ahead though some nodes are away and would be cut off')
             [CompletionResult]::new('--all', '--all', [CompletionResultType]::ParameterName, 'Every member, in place of the entry node')
             [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Print JSON: one document, or one line for each item of a stream')
             [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help')
@@ -504,7 +518,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;wifi' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -519,7 +533,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;wifi;status' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -531,7 +545,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;wifi;scan' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -543,12 +557,13 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;wifi;set' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
             [CompletionResult]::new('--password-stdin', '--password-stdin', [CompletionResultType]::ParameterName, 'Read the password from stdin')
             [CompletionResult]::new('--open', '--open', [CompletionResultType]::ParameterName, 'The network has no password')
+            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'With --all, go ahead though some nodes are away; they stay on the old network')
             [CompletionResult]::new('--all', '--all', [CompletionResultType]::ParameterName, 'Every member, in place of the entry node')
             [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Print JSON: one document, or one line for each item of a stream')
             [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
@@ -568,7 +583,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         'spore;sensor;history' {
             [CompletionResult]::new('--since', '--since', [CompletionResultType]::ParameterName, 'Only samples from this sequence number on: the `next` of an earlier --json')
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -581,7 +596,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;key' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -599,7 +614,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;key;new' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -611,11 +626,12 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;key;install' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
             [CompletionResult]::new('--admit-classic', '--admit-classic', [CompletionResultType]::ParameterName, 'Let locked nodes go on hearing classic ones, which cannot be locked')
+            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'With --all, go ahead though some nodes are away; they return outside the cluster')
             [CompletionResult]::new('--all', '--all', [CompletionResultType]::ParameterName, 'Every member, in place of the entry node')
             [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Print JSON: one document, or one line for each item of a stream')
             [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help')
@@ -624,7 +640,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;key;rotate' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -637,10 +653,11 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;key;remove' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
+            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'With --all, go ahead though some nodes are away; they return outside the cluster')
             [CompletionResult]::new('--all', '--all', [CompletionResultType]::ParameterName, 'Every member, in place of the entry node')
             [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Print JSON: one document, or one line for each item of a stream')
             [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help')
@@ -649,7 +666,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;key;status' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -662,7 +679,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         'spore;key;password' {
             [CompletionResult]::new('--id', '--id', [CompletionResultType]::ParameterName, 'That of an earlier key')
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -675,11 +692,11 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;doctor' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
-            [CompletionResult]::new('--strict', '--strict', [CompletionResultType]::ParameterName, 'Exit with 1 on a warning too, not only on an error')
+            [CompletionResult]::new('--strict', '--strict', [CompletionResultType]::ParameterName, 'Exit with 1 on a warning too, unless it is about a missing node')
             [CompletionResult]::new('--all', '--all', [CompletionResultType]::ParameterName, 'Every member, in place of the entry node')
             [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Print JSON: one document, or one line for each item of a stream')
             [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help')
@@ -688,7 +705,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;bridge' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -703,12 +720,14 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         'spore;bridge;mqtt' {
             [CompletionResult]::new('--broker', '--broker', [CompletionResultType]::ParameterName, 'mqtt://[USER@]HOST[:PORT], or mqtts:// for TLS')
             [CompletionResult]::new('--username', '--username', [CompletionResultType]::ParameterName, 'The user, unless the URL names one. The password is MQTT_PASSWORD, also read from .env')
-            [CompletionResult]::new('--ca-file', '--ca-file', [CompletionResultType]::ParameterName, 'Trust these certificates (PEM) in place of the system''s')
+            [CompletionResult]::new('--ca-file', '--ca-file', [CompletionResultType]::ParameterName, 'Trust these certificates (PEM) in place of the system''s: the broker''s CA, or its own')
+            [CompletionResult]::new('--client-cert', '--client-cert', [CompletionResultType]::ParameterName, 'Show the broker this client certificate (PEM)')
+            [CompletionResult]::new('--client-key', '--client-key', [CompletionResultType]::ParameterName, 'The client certificate''s private key (PEM), unless it is in the same file')
             [CompletionResult]::new('--prefix', '--prefix', [CompletionResultType]::ParameterName, 'The start of every topic; give each cluster its own')
             [CompletionResult]::new('--discovery-prefix', '--discovery-prefix', [CompletionResultType]::ParameterName, 'Where Home Assistant looks for announcements')
             [CompletionResult]::new('--interval', '--interval', [CompletionResultType]::ParameterName, 'How often the member list is read')
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
@@ -723,7 +742,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
             [CompletionResult]::new('--listen', '--listen', [CompletionResultType]::ParameterName, 'Where to serve: IP:PORT, or :PORT for every interface')
             [CompletionResult]::new('--interval', '--interval', [CompletionResultType]::ParameterName, 'How often each node is asked, however often /metrics is scraped')
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
-            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose hostname or address matches, such as ''lamp-*''; repeat it to allow several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')

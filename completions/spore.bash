@@ -88,6 +88,9 @@ _spore() {
             spore__subcmd__cluster,discover)
                 cmd="spore__subcmd__cluster__subcmd__discover"
                 ;;
+            spore__subcmd__cluster,forget)
+                cmd="spore__subcmd__cluster__subcmd__forget"
+                ;;
             spore__subcmd__cluster,members)
                 cmd="spore__subcmd__cluster__subcmd__members"
                 ;;
@@ -275,7 +278,7 @@ _spore() {
             return 0
             ;;
         spore__subcmd__bridge__subcmd__mqtt)
-            opts="-h --broker --username --ca-file --prefix --home-assistant --discovery-prefix --interval --all --label --host --node --json --timeout --proxy --help"
+            opts="-h --broker --username --ca-file --client-cert --client-key --prefix --home-assistant --discovery-prefix --interval --all --label --host --node --json --timeout --proxy --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -290,6 +293,14 @@ _spore() {
                     return 0
                     ;;
                 --ca-file)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --client-cert)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --client-key)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -417,7 +428,7 @@ _spore() {
             return 0
             ;;
         spore__subcmd__cluster)
-            opts="-h --node --json --timeout --proxy --help members discover top"
+            opts="-h --node --json --timeout --proxy --help members discover top forget"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -476,6 +487,32 @@ _spore() {
             COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
             return 0
             ;;
+        spore__subcmd__cluster__subcmd__forget)
+            opts="-h --node --json --timeout --proxy --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --node)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --timeout)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --proxy)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
         spore__subcmd__cluster__subcmd__members)
             opts="-h --status --all --label --host --node --json --timeout --proxy --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
@@ -484,7 +521,7 @@ _spore() {
             fi
             case "${prev}" in
                 --status)
-                    COMPREPLY=($(compgen -W "active inactive dead" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "active inactive dead missing" -- "${cur}"))
                     return 0
                     ;;
                 --label)
@@ -688,7 +725,7 @@ _spore() {
             return 0
             ;;
         spore__subcmd__config__subcmd__import)
-            opts="-h --all --label --host --node --json --timeout --proxy --help"
+            opts="-h --dry-run --force --all --label --host --node --json --timeout --proxy --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -722,7 +759,7 @@ _spore() {
             return 0
             ;;
         spore__subcmd__config__subcmd__reset)
-            opts="-h --all --label --host --node --json --timeout --proxy --help"
+            opts="-h --force --all --label --host --node --json --timeout --proxy --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -756,7 +793,7 @@ _spore() {
             return 0
             ;;
         spore__subcmd__config__subcmd__set)
-            opts="-h --stdin --all --label --host --node --json --timeout --proxy --help"
+            opts="-h --stdin --force --all --label --host --node --json --timeout --proxy --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1118,7 +1155,7 @@ _spore() {
             return 0
             ;;
         spore__subcmd__key__subcmd__install)
-            opts="-h --admit-classic --all --label --host --node --json --timeout --proxy --help"
+            opts="-h --admit-classic --force --all --label --host --node --json --timeout --proxy --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1224,7 +1261,7 @@ _spore() {
             return 0
             ;;
         spore__subcmd__key__subcmd__remove)
-            opts="-h --all --label --host --node --json --timeout --proxy --help"
+            opts="-h --force --all --label --host --node --json --timeout --proxy --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -2477,7 +2514,7 @@ _spore() {
             return 0
             ;;
         spore__subcmd__wifi__subcmd__set)
-            opts="-h --password-stdin --open --all --label --host --node --json --timeout --proxy --help"
+            opts="-h --password-stdin --open --force --all --label --host --node --json --timeout --proxy --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0

@@ -56,19 +56,21 @@ complete -c spore -n "__fish_spore_using_subcommand demo" -l timeout -d 'How lon
 complete -c spore -n "__fish_spore_using_subcommand demo" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
 complete -c spore -n "__fish_spore_using_subcommand demo" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand demo" -s h -l help -d 'Print help'
-complete -c spore -n "__fish_spore_using_subcommand cluster; and not __fish_seen_subcommand_from members discover top" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
-complete -c spore -n "__fish_spore_using_subcommand cluster; and not __fish_seen_subcommand_from members discover top" -l timeout -d 'How long a node may take to answer' -r
-complete -c spore -n "__fish_spore_using_subcommand cluster; and not __fish_seen_subcommand_from members discover top" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
-complete -c spore -n "__fish_spore_using_subcommand cluster; and not __fish_seen_subcommand_from members discover top" -l json -d 'Print JSON: one document, or one line for each item of a stream'
-complete -c spore -n "__fish_spore_using_subcommand cluster; and not __fish_seen_subcommand_from members discover top" -s h -l help -d 'Print help'
-complete -c spore -n "__fish_spore_using_subcommand cluster; and not __fish_seen_subcommand_from members discover top" -f -a "members" -d 'List the members that the entry node knows'
-complete -c spore -n "__fish_spore_using_subcommand cluster; and not __fish_seen_subcommand_from members discover top" -f -a "discover" -d 'List the nodes that answer on the LAN, whichever cluster they are in'
-complete -c spore -n "__fish_spore_using_subcommand cluster; and not __fish_seen_subcommand_from members discover top" -f -a "top" -d 'Watch members, their health and their events on a live dashboard'
+complete -c spore -n "__fish_spore_using_subcommand cluster; and not __fish_seen_subcommand_from members discover top forget" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
+complete -c spore -n "__fish_spore_using_subcommand cluster; and not __fish_seen_subcommand_from members discover top forget" -l timeout -d 'How long a node may take to answer' -r
+complete -c spore -n "__fish_spore_using_subcommand cluster; and not __fish_seen_subcommand_from members discover top forget" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
+complete -c spore -n "__fish_spore_using_subcommand cluster; and not __fish_seen_subcommand_from members discover top forget" -l json -d 'Print JSON: one document, or one line for each item of a stream'
+complete -c spore -n "__fish_spore_using_subcommand cluster; and not __fish_seen_subcommand_from members discover top forget" -s h -l help -d 'Print help'
+complete -c spore -n "__fish_spore_using_subcommand cluster; and not __fish_seen_subcommand_from members discover top forget" -f -a "members" -d 'List the cluster\'s members, and the nodes that are missing from it'
+complete -c spore -n "__fish_spore_using_subcommand cluster; and not __fish_seen_subcommand_from members discover top forget" -f -a "discover" -d 'List the nodes that answer on the LAN, whichever cluster they are in'
+complete -c spore -n "__fish_spore_using_subcommand cluster; and not __fish_seen_subcommand_from members discover top forget" -f -a "top" -d 'Watch members, their health and their events on a live dashboard'
+complete -c spore -n "__fish_spore_using_subcommand cluster; and not __fish_seen_subcommand_from members discover top forget" -f -a "forget" -d 'Stop reporting and waiting for a node that is gone for good'
 complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from members" -l status -d 'Only members with this status' -r -f -a "active\t''
 inactive\t''
-dead\t''"
+dead\t''
+missing\t''"
 complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from members" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from members" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from members" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from members" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from members" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from members" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -84,15 +86,20 @@ complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_sub
 complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from discover" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from top" -l interval -d 'How often each node is asked for its figures' -r
 complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from top" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from top" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from top" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from top" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from top" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from top" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
 complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from top" -l all -d 'Every member, in place of the entry node'
 complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from top" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from top" -s h -l help -d 'Print help'
+complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from forget" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
+complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from forget" -l timeout -d 'How long a node may take to answer' -r
+complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from forget" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
+complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from forget" -l json -d 'Print JSON: one document, or one line for each item of a stream'
+complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from forget" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c spore -n "__fish_spore_using_subcommand node; and not __fish_seen_subcommand_from status endpoints restart logs call" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand node; and not __fish_seen_subcommand_from status endpoints restart logs call" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand node; and not __fish_seen_subcommand_from status endpoints restart logs call" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand node; and not __fish_seen_subcommand_from status endpoints restart logs call" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand node; and not __fish_seen_subcommand_from status endpoints restart logs call" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand node; and not __fish_seen_subcommand_from status endpoints restart logs call" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -105,7 +112,7 @@ complete -c spore -n "__fish_spore_using_subcommand node; and not __fish_seen_su
 complete -c spore -n "__fish_spore_using_subcommand node; and not __fish_seen_subcommand_from status endpoints restart logs call" -f -a "logs" -d 'Print a node\'s recent log; times are seconds since its boot'
 complete -c spore -n "__fish_spore_using_subcommand node; and not __fish_seen_subcommand_from status endpoints restart logs call" -f -a "call" -d 'Call any endpoint, such as one that a service adds'
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from status" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from status" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from status" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from status" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from status" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from status" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -113,7 +120,7 @@ complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcom
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from status" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from status" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from endpoints" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from endpoints" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from endpoints" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from endpoints" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from endpoints" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from endpoints" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -121,7 +128,7 @@ complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcom
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from endpoints" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from endpoints" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from restart" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from restart" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from restart" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from restart" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from restart" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from restart" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -130,7 +137,7 @@ complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcom
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from restart" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from restart" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from logs" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from logs" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from logs" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from logs" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from logs" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from logs" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -139,7 +146,7 @@ complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcom
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from logs" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from logs" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from call" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from call" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from call" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from call" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from call" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from call" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -147,7 +154,7 @@ complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcom
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from call" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from call" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand tasks; and not __fish_seen_subcommand_from list status enable disable start stop interval" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand tasks; and not __fish_seen_subcommand_from list status enable disable start stop interval" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand tasks; and not __fish_seen_subcommand_from list status enable disable start stop interval" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand tasks; and not __fish_seen_subcommand_from list status enable disable start stop interval" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand tasks; and not __fish_seen_subcommand_from list status enable disable start stop interval" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand tasks; and not __fish_seen_subcommand_from list status enable disable start stop interval" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -162,7 +169,7 @@ complete -c spore -n "__fish_spore_using_subcommand tasks; and not __fish_seen_s
 complete -c spore -n "__fish_spore_using_subcommand tasks; and not __fish_seen_subcommand_from list status enable disable start stop interval" -f -a "stop" -d 'Stop a task, and leave it enabled'
 complete -c spore -n "__fish_spore_using_subcommand tasks; and not __fish_seen_subcommand_from list status enable disable start stop interval" -f -a "interval" -d 'Change how often a task runs, until the node restarts'
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from list" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from list" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from list" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from list" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from list" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from list" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -170,7 +177,7 @@ complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subco
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from list" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from list" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from status" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from status" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from status" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from status" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from status" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from status" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -178,7 +185,7 @@ complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subco
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from status" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from status" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from enable" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from enable" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from enable" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from enable" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from enable" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from enable" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -186,7 +193,7 @@ complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subco
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from enable" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from enable" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from disable" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from disable" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from disable" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from disable" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from disable" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from disable" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -194,7 +201,7 @@ complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subco
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from disable" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from disable" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from start" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from start" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from start" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from start" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from start" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from start" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -202,7 +209,7 @@ complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subco
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from start" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from start" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from stop" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from stop" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from stop" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from stop" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from stop" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from stop" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -210,7 +217,7 @@ complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subco
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from stop" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from stop" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from interval" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from interval" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from interval" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from interval" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from interval" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from interval" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -218,18 +225,18 @@ complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subco
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from interval" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand tasks; and __fish_seen_subcommand_from interval" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand events; and not __fish_seen_subcommand_from watch send" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand events; and not __fish_seen_subcommand_from watch send" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand events; and not __fish_seen_subcommand_from watch send" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand events; and not __fish_seen_subcommand_from watch send" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand events; and not __fish_seen_subcommand_from watch send" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand events; and not __fish_seen_subcommand_from watch send" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
 complete -c spore -n "__fish_spore_using_subcommand events; and not __fish_seen_subcommand_from watch send" -l all -d 'Every member, in place of the entry node'
 complete -c spore -n "__fish_spore_using_subcommand events; and not __fish_seen_subcommand_from watch send" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand events; and not __fish_seen_subcommand_from watch send" -s h -l help -d 'Print help'
-complete -c spore -n "__fish_spore_using_subcommand events; and not __fish_seen_subcommand_from watch send" -f -a "watch" -d 'Print events as they fire, reconnecting when a node restarts'
+complete -c spore -n "__fish_spore_using_subcommand events; and not __fish_seen_subcommand_from watch send" -f -a "watch" -d 'Print events as they fire, following nodes that restart, move or join'
 complete -c spore -n "__fish_spore_using_subcommand events; and not __fish_seen_subcommand_from watch send" -f -a "send" -d 'Fire an event'
 complete -c spore -n "__fish_spore_using_subcommand events; and __fish_seen_subcommand_from watch" -l count -d 'End after this many events' -r
 complete -c spore -n "__fish_spore_using_subcommand events; and __fish_seen_subcommand_from watch" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand events; and __fish_seen_subcommand_from watch" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand events; and __fish_seen_subcommand_from watch" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand events; and __fish_seen_subcommand_from watch" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand events; and __fish_seen_subcommand_from watch" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand events; and __fish_seen_subcommand_from watch" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -238,7 +245,7 @@ complete -c spore -n "__fish_spore_using_subcommand events; and __fish_seen_subc
 complete -c spore -n "__fish_spore_using_subcommand events; and __fish_seen_subcommand_from watch" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand events; and __fish_seen_subcommand_from send" -l file -d 'Read the payload from a file, or from stdin with -' -r -F
 complete -c spore -n "__fish_spore_using_subcommand events; and __fish_seen_subcommand_from send" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand events; and __fish_seen_subcommand_from send" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand events; and __fish_seen_subcommand_from send" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand events; and __fish_seen_subcommand_from send" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand events; and __fish_seen_subcommand_from send" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand events; and __fish_seen_subcommand_from send" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -264,7 +271,7 @@ complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcomm
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from all" -l soak -d 'How long canaries, and each batch but the last, must stay up' -r
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from all" -l boot-timeout -d 'How long a node may take to come back, after a reboot or a broken upload' -r
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from all" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from all" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from all" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from all" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from all" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from all" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -288,7 +295,7 @@ complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcomm
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from update" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from update" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from status" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from status" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from status" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from status" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from status" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from status" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -296,7 +303,7 @@ complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcomm
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from status" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from status" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from confirm" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from confirm" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from confirm" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from confirm" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from confirm" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from confirm" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -305,7 +312,7 @@ complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcomm
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from confirm" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from rollback" -l boot-timeout -d 'How long a node may take to come back' -r
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from rollback" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from rollback" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from rollback" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from rollback" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from rollback" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from rollback" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -313,7 +320,7 @@ complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcomm
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from rollback" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from rollback" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand config; and not __fish_seen_subcommand_from get set export import reset" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand config; and not __fish_seen_subcommand_from get set export import reset" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand config; and not __fish_seen_subcommand_from get set export import reset" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand config; and not __fish_seen_subcommand_from get set export import reset" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand config; and not __fish_seen_subcommand_from get set export import reset" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand config; and not __fish_seen_subcommand_from get set export import reset" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -326,7 +333,7 @@ complete -c spore -n "__fish_spore_using_subcommand config; and not __fish_seen_
 complete -c spore -n "__fish_spore_using_subcommand config; and not __fish_seen_subcommand_from get set export import reset" -f -a "import" -d 'Apply an exported file, or a classic config.json; other settings stay'
 complete -c spore -n "__fish_spore_using_subcommand config; and not __fish_seen_subcommand_from get set export import reset" -f -a "reset" -d 'Restore the defaults, apart from the Wi-Fi credentials and the lock'
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from get" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from get" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from get" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from get" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from get" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from get" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -335,15 +342,16 @@ complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subc
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from get" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from set" -l stdin -d 'Also set this key from stdin, which keeps a password out of the process list' -r
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from set" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from set" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from set" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from set" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from set" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from set" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
+complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from set" -l force -d 'With --all, go ahead though some nodes are away and would be cut off'
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from set" -l all -d 'Every member, in place of the entry node'
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from set" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from set" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from export" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from export" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from export" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from export" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from export" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from export" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -351,23 +359,26 @@ complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subc
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from export" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from export" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from import" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from import" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from import" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from import" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from import" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from import" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
+complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from import" -l dry-run -d 'Show what would change, and change nothing'
+complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from import" -l force -d 'With --all, go ahead though some nodes are away and would be cut off'
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from import" -l all -d 'Every member, in place of the entry node'
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from import" -l json -d 'Print JSON: one document, or one line for each item of a stream'
-complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from import" -s h -l help -d 'Print help'
+complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from import" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from reset" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from reset" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from reset" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from reset" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from reset" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from reset" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
+complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from reset" -l force -d 'With --all, go ahead though some nodes are away and would be cut off'
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from reset" -l all -d 'Every member, in place of the entry node'
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from reset" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand config; and __fish_seen_subcommand_from reset" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand wifi; and not __fish_seen_subcommand_from status scan set" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand wifi; and not __fish_seen_subcommand_from status scan set" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand wifi; and not __fish_seen_subcommand_from status scan set" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand wifi; and not __fish_seen_subcommand_from status scan set" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand wifi; and not __fish_seen_subcommand_from status scan set" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand wifi; and not __fish_seen_subcommand_from status scan set" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -378,7 +389,7 @@ complete -c spore -n "__fish_spore_using_subcommand wifi; and not __fish_seen_su
 complete -c spore -n "__fish_spore_using_subcommand wifi; and not __fish_seen_subcommand_from status scan set" -f -a "scan" -d 'List the networks that a node can hear'
 complete -c spore -n "__fish_spore_using_subcommand wifi; and not __fish_seen_subcommand_from status scan set" -f -a "set" -d 'Move a node to another network'
 complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcommand_from status" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcommand_from status" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcommand_from status" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcommand_from status" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcommand_from status" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcommand_from status" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -386,7 +397,7 @@ complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcom
 complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcommand_from status" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcommand_from status" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcommand_from scan" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcommand_from scan" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcommand_from scan" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcommand_from scan" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcommand_from scan" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcommand_from scan" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -394,12 +405,13 @@ complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcom
 complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcommand_from scan" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcommand_from scan" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcommand_from set" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcommand_from set" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcommand_from set" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcommand_from set" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcommand_from set" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcommand_from set" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
 complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcommand_from set" -l password-stdin -d 'Read the password from stdin'
 complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcommand_from set" -l open -d 'The network has no password'
+complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcommand_from set" -l force -d 'With --all, go ahead though some nodes are away; they stay on the old network'
 complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcommand_from set" -l all -d 'Every member, in place of the entry node'
 complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcommand_from set" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand wifi; and __fish_seen_subcommand_from set" -s h -l help -d 'Print help (see more with \'--help\')'
@@ -411,7 +423,7 @@ complete -c spore -n "__fish_spore_using_subcommand sensor; and not __fish_seen_
 complete -c spore -n "__fish_spore_using_subcommand sensor; and not __fish_seen_subcommand_from history" -f -a "history" -d 'Draw a node\'s latest samples, or write them as CSV or JSON'
 complete -c spore -n "__fish_spore_using_subcommand sensor; and __fish_seen_subcommand_from history" -l since -d 'Only samples from this sequence number on: the `next` of an earlier --json' -r
 complete -c spore -n "__fish_spore_using_subcommand sensor; and __fish_seen_subcommand_from history" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand sensor; and __fish_seen_subcommand_from history" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand sensor; and __fish_seen_subcommand_from history" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand sensor; and __fish_seen_subcommand_from history" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand sensor; and __fish_seen_subcommand_from history" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand sensor; and __fish_seen_subcommand_from history" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -420,7 +432,7 @@ complete -c spore -n "__fish_spore_using_subcommand sensor; and __fish_seen_subc
 complete -c spore -n "__fish_spore_using_subcommand sensor; and __fish_seen_subcommand_from history" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand sensor; and __fish_seen_subcommand_from history" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand key; and not __fish_seen_subcommand_from new install rotate remove status password" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand key; and not __fish_seen_subcommand_from new install rotate remove status password" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand key; and not __fish_seen_subcommand_from new install rotate remove status password" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand key; and not __fish_seen_subcommand_from new install rotate remove status password" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand key; and not __fish_seen_subcommand_from new install rotate remove status password" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand key; and not __fish_seen_subcommand_from new install rotate remove status password" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -434,7 +446,7 @@ complete -c spore -n "__fish_spore_using_subcommand key; and not __fish_seen_sub
 complete -c spore -n "__fish_spore_using_subcommand key; and not __fish_seen_subcommand_from new install rotate remove status password" -f -a "status" -d 'Show which key each node holds'
 complete -c spore -n "__fish_spore_using_subcommand key; and not __fish_seen_subcommand_from new install rotate remove status password" -f -a "password" -d 'Print the password with which other programs log in, as user `spore`'
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from new" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from new" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from new" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from new" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from new" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from new" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -442,16 +454,17 @@ complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcomm
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from new" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from new" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from install" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from install" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from install" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from install" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from install" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from install" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from install" -l admit-classic -d 'Let locked nodes go on hearing classic ones, which cannot be locked'
+complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from install" -l force -d 'With --all, go ahead though some nodes are away; they return outside the cluster'
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from install" -l all -d 'Every member, in place of the entry node'
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from install" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from install" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from rotate" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from rotate" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from rotate" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from rotate" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from rotate" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from rotate" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -460,15 +473,16 @@ complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcomm
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from rotate" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from rotate" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from remove" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from remove" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from remove" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from remove" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from remove" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from remove" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
+complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from remove" -l force -d 'With --all, go ahead though some nodes are away; they return outside the cluster'
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from remove" -l all -d 'Every member, in place of the entry node'
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from remove" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from remove" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from status" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from status" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from status" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from status" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from status" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from status" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -477,7 +491,7 @@ complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcomm
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from status" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from password" -l id -d 'That of an earlier key' -r
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from password" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from password" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from password" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from password" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from password" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from password" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -486,16 +500,16 @@ complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcomm
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from password" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand key; and __fish_seen_subcommand_from password" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand doctor" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand doctor" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand doctor" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand doctor" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand doctor" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand doctor" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
-complete -c spore -n "__fish_spore_using_subcommand doctor" -l strict -d 'Exit with 1 on a warning too, not only on an error'
+complete -c spore -n "__fish_spore_using_subcommand doctor" -l strict -d 'Exit with 1 on a warning too, unless it is about a missing node'
 complete -c spore -n "__fish_spore_using_subcommand doctor" -l all -d 'Every member, in place of the entry node'
 complete -c spore -n "__fish_spore_using_subcommand doctor" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand doctor" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand bridge; and not __fish_seen_subcommand_from mqtt prometheus" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand bridge; and not __fish_seen_subcommand_from mqtt prometheus" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand bridge; and not __fish_seen_subcommand_from mqtt prometheus" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand bridge; and not __fish_seen_subcommand_from mqtt prometheus" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand bridge; and not __fish_seen_subcommand_from mqtt prometheus" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand bridge; and not __fish_seen_subcommand_from mqtt prometheus" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -506,12 +520,14 @@ complete -c spore -n "__fish_spore_using_subcommand bridge; and not __fish_seen_
 complete -c spore -n "__fish_spore_using_subcommand bridge; and not __fish_seen_subcommand_from mqtt prometheus" -f -a "prometheus" -d 'Serve every node\'s figures at /metrics, until Ctrl-C'
 complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from mqtt" -l broker -d 'mqtt://[USER@]HOST[:PORT], or mqtts:// for TLS' -r
 complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from mqtt" -l username -d 'The user, unless the URL names one. The password is MQTT_PASSWORD, also read from .env' -r
-complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from mqtt" -l ca-file -d 'Trust these certificates (PEM) in place of the system\'s' -r -F
+complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from mqtt" -l ca-file -d 'Trust these certificates (PEM) in place of the system\'s: the broker\'s CA, or its own' -r -F
+complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from mqtt" -l client-cert -d 'Show the broker this client certificate (PEM)' -r -F
+complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from mqtt" -l client-key -d 'The client certificate\'s private key (PEM), unless it is in the same file' -r -F
 complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from mqtt" -l prefix -d 'The start of every topic; give each cluster its own' -r
 complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from mqtt" -l discovery-prefix -d 'Where Home Assistant looks for announcements' -r
 complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from mqtt" -l interval -d 'How often the member list is read' -r
 complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from mqtt" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from mqtt" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from mqtt" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from mqtt" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from mqtt" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from mqtt" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
@@ -522,7 +538,7 @@ complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subc
 complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from prometheus" -l listen -d 'Where to serve: IP:PORT, or :PORT for every interface' -r
 complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from prometheus" -l interval -d 'How often each node is asked, however often /metrics is scraped' -r
 complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from prometheus" -l label -d 'Members with this label; repeat it to require several' -r
-complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from prometheus" -l host -d 'Members whose hostname or address matches, such as \'lamp-*\'; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from prometheus" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from prometheus" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from prometheus" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from prometheus" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r

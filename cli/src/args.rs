@@ -84,6 +84,14 @@ fn timeout(text: &str) -> Result<Duration, String> {
     Some(duration(text)?).filter(|time| !time.is_zero()).ok_or("it must be above zero".to_owned())
 }
 
+/// Reads the time between two polls of a node.
+pub(crate) fn interval(text: &str) -> Result<Duration, String> {
+    match duration(text)? {
+        time if time < Duration::from_millis(250) => Err("the least is 250ms".to_owned()),
+        time => Ok(time),
+    }
+}
+
 /// Reads `KEY=VALUE`. The value may be empty, and may hold `=`.
 pub(crate) fn key_value(text: &str) -> Result<(String, String), String> {
     match text.split_once('=') {

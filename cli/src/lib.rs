@@ -1,19 +1,18 @@
 //! The `spore` command.
 //!
-//! A command parses its arguments, talks to nodes through `client`, and hands a typed value to
-//! `output`. Only `client` knows how native and classic nodes differ, and only `output` prints.
+//! A command parses its arguments, talks to nodes through `spore-client`, and hands a typed value
+//! to `output`. This crate alone knows the command line, and only its `output` prints.
 
 mod args;
 mod bridge;
 mod commands;
 mod context;
 mod error;
-mod follow;
 mod output;
 mod port;
-mod rollout;
 mod select;
 pub mod sim;
+mod stream;
 mod top;
 
 use std::process::ExitCode;

@@ -11,11 +11,13 @@ mod table;
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use serde::Serialize;
+use spore_client::fleet::Coverage;
+use spore_client::follow::Notice;
 
 pub(crate) use self::page::{Cell, Page, Tone};
-pub(crate) use self::results::{NodeResult, Results};
+pub(crate) use self::results::{MoreFields, NodeJson, PrintResults};
 pub(crate) use self::safe::{safe, safe_lines};
 pub(crate) use self::table::Table;
 use crate::error::{ClosedPipe, Reported};
@@ -97,6 +99,48 @@ impl Output {
 
     pub(crate) fn warn(self, message: impl Display) {
         remark("warning: ", Tone::Warning, &message.to_string());
+    }
+
+    pub(crate) fn notice(self, notice: Notice) {
+        match notice {
+            Notice::Warning(text) => self.warn(text),
+            Notice::Note(text) => self.note(text),
+        }
+    }
+
+    /// Names the nodes that a command may have left out.
+    pub(crate) fn warn_of_gaps(self, coverage: Option<&Coverage>) {
+        let Some(coverage) = coverage else { return };
+        coverage.remarks().iter().for_each(|remark| self.warn(remark));
+        if let Some(peer) = coverage.missing.first() {
+            self.note(format_args!(
+                "If a node is gone for good: spore cluster forget {}",
+                peer.name
+            ));
+        }
+    }
+
+    /// Lets the user pick one of `choices` by its number. `None` unless a person is at a terminal.
+    pub(crate) fn choose(self, question: &str, choices: &[String]) -> Option<Result<usize>> {
+        if self.json || !io::stdin().is_terminal() || !io::stderr().is_terminal() {
+            return None;
+        }
+        self.note(question);
+        for (number, choice) in (1..).zip(choices) {
+            self.note(format_args!("{number:>4}  {}", safe(choice)));
+        }
+        loop {
+            let _ = write!(io::stderr(), "Its number, or Enter for none: ");
+            let mut line = String::new();
+            if io::stdin().read_line(&mut line).is_err() || line.trim().is_empty() {
+                return Some(Err(anyhow!("none was chosen, so nothing was changed")));
+            }
+            if let Some(number) =
+                line.trim().parse().ok().filter(|it| (1..=choices.len()).contains(it))
+            {
+                return Some(Ok(number - 1));
+            }
+        }
     }
 
     pub(crate) fn failure(self, message: &str) {

@@ -1,20 +1,12 @@
-//! Which nodes a command is about: the entry node, or members that it lists.
+//! Which nodes a command is about: the entry node, or members of its cluster.
 
-use std::fmt::Write;
-
-use anyhow::{Context as _, Result, anyhow, bail};
-use futures_util::{StreamExt, stream};
-use spore_protocol::api::{Member, MemberStatus};
-use wildmatch::WildMatch;
+use anyhow::{Context as _, Result, bail};
+use spore_client::fleet::{self, Filter, Fleet, Purpose, Results};
+use spore_client::follow::Roster;
+use spore_client::{Choice, Choices, Entry, Node};
 
 use crate::args;
 use crate::context::Context;
-use crate::output::{NodeResult, Results};
-use spore_client::sim_record;
-use spore_client::{Address, Node};
-
-/// How many nodes are asked at once.
-const PARALLEL: usize = 32;
 
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Choosing nodes")]
@@ -25,7 +17,7 @@ pub(crate) struct Selection {
     /// Members with this label; repeat it to require several
     #[arg(long = "label", global = true, value_name = "KEY=VALUE", value_parser = args::key_value)]
     pub labels: Vec<(String, String)>,
-    /// Members whose hostname or address matches, such as 'lamp-*'; repeat it to allow several
+    /// Members whose name or address matches, such as 'lamp-*' or lamp.local; repeat it to allow several
     #[arg(long = "host", global = true, value_name = "GLOB")]
     pub hosts: Vec<String>,
 }
@@ -40,129 +32,139 @@ impl Selection {
         !self.labels.is_empty() || !self.hosts.is_empty()
     }
 
-    pub(crate) fn matches(&self, member: &Member) -> bool {
-        let address = format!("{}:{}", member.ip, member.port.unwrap_or(80));
-        let names = |glob: &String| {
-            let glob = WildMatch::new_case_insensitive(glob);
-            [&member.hostname, &member.ip, &address].iter().any(|name| glob.matches(name))
-        };
-        self.labels.iter().all(|(key, value)| member.labels.get(key) == Some(value))
-            && (self.hosts.is_empty() || self.hosts.iter().any(names))
+    /// Whether `--all` was given, and nothing that narrows it.
+    pub(crate) fn is_everyone(&self) -> bool {
+        self.all && !self.narrows()
     }
 
-    fn flags(&self) -> String {
-        let mut flags = String::new();
-        self.labels.iter().for_each(|(key, value)| _ = write!(flags, " --label {key}={value}"));
-        self.hosts.iter().for_each(|glob| _ = write!(flags, " --host {glob}"));
-        flags
+    pub(crate) fn filter(&self) -> Filter {
+        Filter::new(&self.labels, &self.hosts)
+    }
+}
+
+/// The node through which a command reaches its cluster.
+pub(crate) struct EntryNode {
+    pub entry: Entry,
+    pub node: Node,
+}
+
+impl EntryNode {
+    pub(crate) fn describe(&self) -> String {
+        self.entry.describe(&self.node)
     }
 }
 
 impl Context {
-    /// The entry node. Unless it was discovered, it has not been contacted yet.
-    pub(crate) async fn entry(&self) -> Result<Node> {
-        if let Some(address) = &self.node {
-            return self.client.resolve(address).await;
-        }
-        if let Some(address) = self.settings.parsed::<Address>("API_NODE")? {
-            return self.client.resolve(&address).await.context("cannot use API_NODE");
-        }
-        if let Some(nodes) = sim_record::running(&self.home) {
-            let node = self.client.node(nodes[0]);
-            self.out.note(format_args!("Using the running `spore sim up` at {node}"));
-            return Ok(node);
-        }
-        let node = self.client.first_to_answer().await?;
-        self.out.note(format_args!("Using {node}, found on the LAN"));
-        Ok(node)
+    /// For a command about a whole cluster. Unless it was discovered, it has not been contacted yet.
+    pub(crate) async fn cluster_entry(&self, purpose: Purpose) -> Result<EntryNode> {
+        let entry = self.entry()?;
+        let node = match purpose {
+            Purpose::Change => self.decide("clusters", entry.clusters(&self.client).await?)?,
+            _ => entry.any_node(&self.client).await?,
+        };
+        Ok(self.announce(entry, node))
     }
 
-    /// Names the setting that chose the entry node, since a forgotten one is a likely fault.
-    pub(crate) fn describe(&self, entry: &Node) -> String {
-        match self.settings.get("API_NODE") {
-            Ok(Some(setting)) if self.node.is_none() => {
-                format!("{entry}, the API_NODE of {}", setting.origin)
-            }
-            _ => entry.to_string(),
-        }
+    pub(crate) async fn fleet(&self, selection: &Selection, purpose: Purpose) -> Result<Fleet> {
+        self.fleet_of(&self.cluster_entry(purpose).await?, selection, purpose).await
     }
 
-    /// The entry node's members that pass the filters, whatever their status. Never empty.
-    pub(crate) async fn members(&self, selection: &Selection) -> Result<Vec<(Node, Member)>> {
-        let entry = self.entry().await?;
-        self.members_of(&entry, selection).await
-    }
-
-    pub(crate) async fn members_of(
+    pub(crate) async fn fleet_of(
         &self,
-        entry: &Node,
+        entry: &EntryNode,
         selection: &Selection,
-    ) -> Result<Vec<(Node, Member)>> {
-        let members = entry.members().await.with_context(|| self.describe(entry))?;
-        let listed = members.len();
-        let mut chosen: Vec<_> = members
-            .into_iter()
-            .filter(|member| selection.matches(member))
-            .filter_map(|member| Some((self.client.member(&member)?, member)))
-            .collect();
-        if chosen.is_empty() {
-            bail!(
-                "none of the {listed} members of {entry} matches{}; `spore cluster members` lists them",
-                selection.flags()
-            );
+        purpose: Purpose,
+    ) -> Result<Fleet> {
+        let fleet = fleet::survey(&self.client, &entry.node, &selection.filter(), purpose).await;
+        let fleet = fleet.with_context(|| entry.describe())?;
+        fleet.warning.iter().for_each(|warning| self.out.warn(warning));
+        Ok(fleet)
+    }
+
+    pub(crate) fn roster(&self, selection: &Selection) -> Result<Roster> {
+        let entry = self.entry()?;
+        if let Entry::Simulator(address) = entry {
+            self.announce(entry.clone(), self.client.node(address));
         }
-        chosen.sort_by(|(a, _), (b, _)| {
-            (a.hostname(), a.address()).cmp(&(b.hostname(), b.address()))
-        });
-        Ok(chosen)
+        Ok(Roster::new(&self.client, entry, selection.filter()))
     }
 
     /// The chosen members, or else the entry node; with the reason where one cannot be asked.
-    pub(crate) async fn targets(&self, selection: &Selection) -> Result<Results<()>> {
-        if !selection.selects_members() {
-            let entry = self.entry().await?;
-            return Ok(Results(vec![match entry.identified().await {
-                Ok(node) => NodeResult { node, outcome: Ok(()) },
-                Err(error) => return Err(anyhow!(error).context(self.describe(&entry))),
-            }]));
+    pub(crate) async fn targets(
+        &self,
+        selection: &Selection,
+        purpose: Purpose,
+    ) -> Result<Results<()>> {
+        if selection.selects_members() {
+            return Results::of_fleet(&self.fleet(selection, purpose).await?).await;
         }
-        let targets = self.members(selection).await?.into_iter().map(|(node, member)| {
-            let outcome = match member.status {
-                MemberStatus::Dead => {
-                    Err(anyhow!("not asked, because the cluster lists it as dead"))
-                }
-                _ => Ok(()),
-            };
-            NodeResult { node, outcome }
-        });
-        Ok(Results(targets.collect()))
+        let entry = self.entry()?;
+        let node = match purpose {
+            Purpose::Change => self.decide("nodes", entry.nodes(&self.client).await?)?,
+            _ => entry.any_node(&self.client).await?,
+        };
+        let entry = self.announce(entry, node);
+        Ok(Results::of_node(entry.node.identified().await.with_context(|| entry.describe())?))
     }
 
-    /// Does `action` on the chosen nodes, many at once.
-    pub(crate) async fn on_nodes<T>(
+    /// Does `action`, which changes nothing, on the chosen nodes, many at once.
+    pub(crate) async fn read_nodes<T>(
         &self,
         selection: &Selection,
         action: impl AsyncFn(&Node) -> Result<T>,
     ) -> Result<Results<T>> {
-        Ok(self.targets(selection).await?.then(async |node, ()| action(node).await).await)
+        let targets = self.targets(selection, Purpose::Read).await?;
+        Ok(targets.then(async |node, ()| action(node).await).await)
     }
-}
 
-impl<T> Results<T> {
-    /// Takes a further step on each node that has not failed, many at once.
-    pub(crate) async fn then<U>(self, step: impl AsyncFn(&Node, T) -> Result<U>) -> Results<U> {
-        let step = &step;
-        let steps = self.0.into_iter().enumerate().map(|(index, result)| async move {
-            let NodeResult { node, outcome } = result;
-            let outcome = match outcome {
-                Ok(value) => step(&node, value).await,
-                Err(error) => Err(error),
-            };
-            (index, NodeResult { node, outcome })
-        });
-        // Unordered, so that one stalling node holds up no other.
-        let mut done: Vec<_> = stream::iter(steps).buffer_unordered(PARALLEL).collect().await;
-        done.sort_by_key(|(index, _)| *index);
-        Results(done.into_iter().map(|(_, result)| result).collect())
+    /// Does `action` on the chosen nodes, many at once, and never on one that merely answered first.
+    pub(crate) async fn change_nodes<T>(
+        &self,
+        selection: &Selection,
+        action: impl AsyncFn(&Node) -> Result<T>,
+    ) -> Result<Results<T>> {
+        let targets = self.targets(selection, Purpose::Change).await?;
+        Ok(targets.then(async |node, ()| action(node).await).await)
+    }
+
+    fn entry(&self) -> Result<Entry> {
+        Entry::choose(self.node.as_ref(), &self.settings, &self.client)
+    }
+
+    fn announce(&self, entry: Entry, node: Node) -> EntryNode {
+        match entry {
+            Entry::Simulator(_) => {
+                self.out.note(format_args!("Using the running `spore sim up` at {node}"))
+            }
+            Entry::Lan => self.out.note(format_args!("Using {node}, found on the LAN")),
+            Entry::Flag(_) | Entry::Setting(..) => {}
+        }
+        EntryNode { entry, node }
+    }
+
+    /// `things` is what the choices are, in the plural.
+    fn decide(&self, things: &str, choices: Choices) -> Result<Node> {
+        let mut choices = match choices {
+            Choices::One(node) => return Ok(node),
+            Choices::Several(choices) => choices,
+        };
+        let line = |Choice { node, detail }: &Choice| match detail.is_empty() {
+            true => node.to_string(),
+            false => format!("{node}: {detail}"),
+        };
+        let lines: Vec<_> = choices.iter().map(line).collect();
+        let problem = format!("the LAN has {} {things}, and none was named", lines.len());
+        match self.out.choose(&format!("Which of these {things} should be changed?"), &lines) {
+            Some(index) => Ok(choices.swap_remove(index?).node),
+            None => bail!(
+                "{problem}, so nothing was changed:\n  {}\nName one with --node HOST or API_NODE{}",
+                lines.join("\n  "),
+                if things == "nodes" {
+                    ", or choose with --host GLOB, --label KEY=VALUE or --all"
+                } else {
+                    ""
+                }
+            ),
+        }
     }
 }

@@ -17,7 +17,7 @@ use tokio::sync::mpsc;
 use self::model::Model;
 use self::view::View;
 use crate::context::interrupted;
-use crate::follow::{Roster, Shared};
+use spore_client::follow::{Roster, Shared};
 
 const FRAME: Duration = Duration::from_millis(250);
 

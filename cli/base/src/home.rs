@@ -65,3 +65,13 @@ pub fn create_private_folder(folder: &Path) -> std::io::Result<()> {
     std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
     builder.recursive(true).create(folder)
 }
+
+/// Waits until no other run is changing this file, and keeps them waiting until the result is dropped.
+pub fn lock_beside(path: &Path) -> Result<fs::File> {
+    let lock = || -> std::io::Result<fs::File> {
+        create_private_folder(path.parent().unwrap_or(Path::new(".")))?;
+        let file = fs::File::create(path.with_extension("lock"))?;
+        file.lock().map(|()| file)
+    };
+    lock().with_context(|| format!("cannot write {}", path.display()))
+}

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::str::FromStr;
+use std::time::Duration;
 
 pub(crate) const HTTP_PORT: u16 = 80;
 
@@ -15,6 +16,33 @@ pub struct Address {
 impl Address {
     pub fn host(&self) -> &str {
         &self.host
+    }
+
+    /// Unless it is a name.
+    pub(crate) fn as_socket(&self) -> Option<SocketAddr> {
+        Some((self.host.trim_matches(['[', ']']).parse::<IpAddr>().ok()?, self.port).into())
+    }
+
+    /// The name, if it could be a node's own: with `.local`, or without a dot.
+    pub fn hostname(&self) -> Option<&str> {
+        let name = self.host.trim_end_matches('.');
+        let name = match name.rsplit_once('.') {
+            Some((name, domain)) if domain.eq_ignore_ascii_case("local") => name,
+            _ => name,
+        };
+        (!name.contains('.') && self.as_socket().is_none()).then_some(name)
+    }
+
+    /// Whether only the system's resolver can know it.
+    pub(crate) fn is_domain_name(&self) -> bool {
+        self.host == "localhost" || (self.hostname().is_none() && self.as_socket().is_none())
+    }
+
+    /// Asks the system's resolver.
+    pub(crate) async fn look_up(&self, limit: Duration) -> Option<SocketAddr> {
+        let lookup = tokio::net::lookup_host((self.host.as_str(), self.port));
+        // Nodes speak IPv4, though `localhost` often resolves to ::1 first.
+        tokio::time::timeout(limit, lookup).await.ok()?.ok()?.min_by_key(SocketAddr::is_ipv6)
     }
 }
 

@@ -1,17 +1,19 @@
 //! Finds nodes without being told of any: by UDP on each interface, and by mDNS.
 
 mod mdns;
+mod sighting;
 mod udp;
 
-use std::net::SocketAddr;
 use std::num::NonZeroU16;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use futures_util::{Stream, StreamExt, stream};
-use serde::Serialize;
+use futures_util::StreamExt;
+use futures_util::stream::{self, BoxStream};
 use spore_protocol::datagram;
+use tokio::time::sleep;
 
+pub use self::sighting::{Sighting, Via};
 use crate::sim_record;
 use spore_base::home::Home;
 use spore_base::settings::Settings;
@@ -22,20 +24,7 @@ const SWITCH: &str = "SPORE_DISCOVERY";
 pub const ADVICE: &str = "broadcasts do not cross a VLAN, a VPN or a guest network, so give \
                                  a node's address with --node or API_NODE";
 
-#[derive(Clone, Debug)]
-pub struct Sighting {
-    pub hostname: String,
-    /// Of its HTTP server.
-    pub address: SocketAddr,
-    pub via: Via,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Via {
-    Udp,
-    Mdns,
-}
+pub type Search = BoxStream<'static, Sighting>;
 
 #[derive(Clone)]
 pub struct Discovery {
@@ -60,17 +49,31 @@ impl Discovery {
         }
     }
 
-    /// Each answer as it arrives, repeats included, for at most `limit`.
-    pub fn search(&self, limit: Duration) -> Result<impl Stream<Item = Sighting> + Unpin + use<>> {
-        let mut searches = Vec::new();
-        if let Some(nodes) = sim_record::running(&self.home) {
-            searches.extend(udp::ask_on_loopback(nodes));
-        }
+    /// The UDP port of the cluster that the user has asked for, if any.
+    pub(crate) fn chosen_port(&self) -> Result<Option<u16>> {
+        Ok(self.settings.parsed::<NonZeroU16>("CLUSTER_PORT")?.map(NonZeroU16::get))
+    }
+
+    pub(crate) fn port(&self) -> Result<u16> {
+        Ok(self.chosen_port()?.unwrap_or(datagram::PORT))
+    }
+
+    pub(crate) fn home(&self) -> &Home {
+        &self.home
+    }
+
+    /// Each answer as it arrives, repeats and other clusters included, for at most `limit`.
+    pub fn search(&self, limit: Duration) -> Result<Search> {
+        let mut searches = vec![self.search_simulator(limit)];
         if self.is_on()? {
-            let port = self.settings.parsed::<NonZeroU16>("CLUSTER_PORT")?;
-            searches.extend(udp::ask_everywhere(port.map_or(datagram::PORT, NonZeroU16::get)));
+            searches.extend(udp::ask_everywhere(self.port()?));
             searches.extend(mdns::browse());
         }
-        Ok(stream::select_all(searches).take_until(Box::pin(tokio::time::sleep(limit))))
+        Ok(stream::select_all(searches).take_until(sleep(limit)).boxed())
+    }
+
+    pub(crate) fn search_simulator(&self, limit: Duration) -> Search {
+        let search = sim_record::running(&self.home).and_then(udp::ask_on_loopback);
+        stream::iter(search).flatten().take_until(sleep(limit)).boxed()
     }
 }

@@ -21,6 +21,21 @@ pub enum NodeError {
     /// The node may have acted on the request.
     #[error("the connection broke ({0}); the node may be restarting, so try again")]
     Dropped(String),
+    /// The node refused a request that was meant for another, or a check found another one there.
+    #[error(
+        "another node has its address now, and it was not found elsewhere; nothing was changed. \
+         `spore cluster members` shows where the nodes are"
+    )]
+    WrongNode,
+    /// The check before a change failed, so the change was not sent.
+    #[error("{0}")]
+    NotSent(Box<NodeError>),
+    /// The check after a change found another node, of a kind that does not refuse such requests.
+    #[error(
+        "another node took over its address during the request, and may have carried it out; \
+         check both with `spore cluster members`"
+    )]
+    MaybeMisdirected,
     #[error("this does not answer like a SPORE node ({0}); check the address and port")]
     NotSpore(String),
     /// The route is missing, as on older classic nodes.
@@ -49,7 +64,21 @@ impl NodeError {
             Self::Unreachable(_)
                 | Self::Timeout(_)
                 | Self::Dropped(_)
+                | Self::WrongNode
+                | Self::NotSent(_)
                 | Self::Refused { status: 408 | 429 | 503, .. }
+        )
+    }
+
+    /// Whether the node may no longer be at the address that was tried.
+    pub(crate) fn suggests_a_move(&self) -> bool {
+        matches!(
+            self,
+            Self::Unreachable(_)
+                | Self::Timeout(_)
+                | Self::Dropped(_)
+                | Self::WrongNode
+                | Self::NotSpore(_)
         )
     }
 }

@@ -3,7 +3,6 @@
 //! The last key in it is the current one. Earlier keys stay for ever, so that a node which was in a
 //! drawer during a rotation can still be opened.
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::SystemTime;
@@ -85,8 +84,8 @@ impl Keys {
     /// Makes a new key the current one. It is on disk before any node can learn of it.
     pub fn add(&self) -> Result<OperatorKey> {
         let path = self.path()?;
-        let _guard =
-            lock_beside(&path).with_context(|| format!("cannot write {}", path.display()))?;
+        // Two commands that add a key at once must not lose one of them.
+        let _lock = home::lock_beside(&path)?;
         let mut file = read(&path)?;
         let mut seed = [0; 32];
         getrandom::fill(&mut seed).map_err(|error| anyhow!("no random numbers: {error}"))?;
@@ -102,13 +101,6 @@ impl Keys {
         let keys: Option<_> = read(&path)?.keys.iter().map(Entry::key).collect();
         keys.ok_or_else(|| damaged(&path))
     }
-}
-
-/// Two commands that add a key at once must not lose one of them.
-fn lock_beside(path: &Path) -> std::io::Result<File> {
-    home::create_private_folder(path.parent().unwrap_or(Path::new(".")))?;
-    let file = File::create(path.with_extension("lock"))?;
-    file.lock().map(|()| file)
 }
 
 fn read(path: &Path) -> Result<KeyFile> {

@@ -4,15 +4,14 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use futures_util::{SinkExt, StreamExt};
-use reqwest::{Method, RequestBuilder, StatusCode, Upgraded};
-use spore_protocol::api::{ClientFrame, NodeFrame, path};
+use reqwest::Upgraded;
+use spore_protocol::api::{ClientFrame, NodeFrame};
 use tokio::time::{Instant, timeout_at};
 use tokio_tungstenite::WebSocketStream;
 use tokio_tungstenite::tungstenite::Message;
-use tokio_tungstenite::tungstenite::handshake::client::generate_key;
 use tokio_tungstenite::tungstenite::protocol::{Role, WebSocketConfig};
 
-use crate::{Node, NodeError};
+use crate::error::NodeError;
 
 const MAX_MESSAGE_BYTES: usize = 64 << 10;
 /// Events that arrive while `fire` waits for its answer are kept, up to this many.
@@ -35,40 +34,23 @@ pub struct EventSocket {
     pinged: bool,
 }
 
-impl Node {
-    pub async fn events(&self) -> Result<EventSocket, NodeError> {
-        let upgrade = |request: RequestBuilder| {
-            request
-                .header("Connection", "Upgrade")
-                .header("Upgrade", "websocket")
-                .header("Sec-WebSocket-Version", 13)
-                .header("Sec-WebSocket-Key", generate_key())
-        };
-        let response = self.open(Method::GET, path::WEBSOCKET, upgrade).await?;
-        if response.status() != StatusCode::SWITCHING_PROTOCOLS {
-            return Err(match self.read(response).await?.accepted() {
-                Ok(_) | Err(NodeError::Unsupported(_)) => NodeError::Unsupported("events".into()),
-                Err(error) => error,
-            });
-        }
+impl EventSocket {
+    pub(crate) async fn new(connection: Upgraded, timeout: Duration) -> Self {
         // Small buffers, because a bridge holds a socket to each of hundreds of nodes.
         let config = WebSocketConfig::default()
             .read_buffer_size(4096)
             .write_buffer_size(0)
             .max_frame_size(Some(MAX_MESSAGE_BYTES))
             .max_message_size(Some(MAX_MESSAGE_BYTES));
-        let connection = self.timely(response.upgrade()).await??;
-        Ok(EventSocket {
+        Self {
             stream: WebSocketStream::from_raw_socket(connection, Role::Client, Some(config)).await,
             waiting: VecDeque::new(),
-            timeout: self.client.timeout,
+            timeout,
             deadline: Instant::now() + PING_AFTER,
             pinged: false,
-        })
+        }
     }
-}
 
-impl EventSocket {
     /// The next event. After an error, connect again. Safe to cancel, as in `select!`.
     pub async fn next(&mut self) -> Result<Event, NodeError> {
         if let Some(event) = self.waiting.pop_front() {

@@ -31,8 +31,8 @@ use self::router::Router;
 use self::session::Session;
 pub(crate) use self::tls::TlsFiles;
 pub(crate) use self::topic::Topics;
-use crate::follow::{Roster, Shared};
 use crate::output::Output;
+use spore_client::follow::{Roster, Shared};
 
 pub(crate) struct Options {
     pub broker: Broker,
@@ -56,10 +56,14 @@ pub(crate) async fn run(
     let router = Shared::new(Router::new(Arc::clone(&common), publisher, &id));
 
     let listed = Notify::new();
-    let following = roster.follow(out, options.interval, |peers, answered| {
-        router.with(|router| router.set_peers(peers, answered));
-        listed.notify_one();
-    });
+    let following = roster.follow(
+        |notice| out.notice(notice),
+        options.interval,
+        |peers, answered| {
+            router.with(|router| router.set_peers(peers, answered));
+            listed.notify_one();
+        },
+    );
     let session = Session { common: &common, router: &router, broker: &options.broker, id: &id };
     tokio::select! {
         never = following => match never {},

@@ -12,9 +12,9 @@ use tokio::time::{MissedTickBehavior, sleep};
 
 use self::metrics::Metrics;
 use self::reading::Reading;
-use crate::follow::{Roster, Shared, Workers};
 use crate::output::Output;
 use spore_client::Node;
+use spore_client::follow::{Roster, Shared, Workers};
 
 /// Between the first polls of two nodes. The offset then stays, so the air is never crowded.
 const STAGGER: Duration = Duration::from_millis(20);
@@ -30,18 +30,22 @@ pub(crate) async fn run(
 ) -> Infallible {
     let polled = Shared::<Polled>::default();
     let cluster_is_up = Shared::<bool>::default();
-    let following = roster.follow(out, interval, |peers, answered| {
-        cluster_is_up.with(|is_up| *is_up = answered);
-        let mut delay = Duration::ZERO;
-        polled.with(|polled| {
-            polled.sync(peers, |_, peer| {
-                let reading = Shared::default();
-                delay += STAGGER;
-                let work = poll(peer.node.clone(), reading.clone(), delay, interval);
-                ((peer.node.label(), reading), work)
-            })
-        });
-    });
+    let following = roster.follow(
+        |notice| out.notice(notice),
+        interval,
+        |peers, answered| {
+            cluster_is_up.with(|is_up| *is_up = answered);
+            let mut delay = Duration::ZERO;
+            polled.with(|polled| {
+                polled.sync(peers, |_, peer| {
+                    let reading = Shared::default();
+                    delay += STAGGER;
+                    let work = poll(peer.node.clone(), reading.clone(), delay, interval);
+                    ((peer.node.label(), reading), work)
+                })
+            });
+        },
+    );
     let (scraped, is_up) = (polled.clone(), cluster_is_up.clone());
     let serving = server::serve(listener, move || {
         scraped.with(|polled| render(polled, is_up.with(|is_up| *is_up)))

@@ -1,6 +1,7 @@
 //! `spore cluster`.
 
 pub(crate) mod discover;
+mod forget;
 pub(crate) mod members;
 mod top;
 
@@ -19,12 +20,14 @@ enum Command {
     Members(members::Args),
     Discover(discover::Args),
     Top(top::Args),
+    Forget(forget::Args),
 }
 
 pub(crate) async fn run(args: Args, cx: &Context) -> anyhow::Result<()> {
     match args.command {
         Command::Members(args) => members::run(args, cx).await,
         Command::Discover(args) => discover::run(args, cx).await,
+        Command::Forget(args) => forget::run(args, cx).await,
         Command::Top(args) => top::run(args, cx).await,
     }
 }

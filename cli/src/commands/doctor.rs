@@ -1,17 +1,20 @@
 //! `spore doctor`.
 
 mod checks;
+mod problem;
 mod survey;
 
 use anyhow::Result;
 use serde::Serialize;
 use spore_protocol::api::NodeStatus;
 
+use self::problem::{MISSING, Problem, Severity};
 use crate::context::Context;
-use crate::output::{NodeResult, Page, Report, Tone};
+use crate::output::{NodeJson, Page, Report, Tone};
 use crate::select::Selection;
 use spore_base::units;
 use spore_client::Reply;
+use spore_client::fleet::Coverage;
 
 /// A long list of names would bury the advice. The JSON has them all.
 const NAMES_SHOWN: usize = 6;
@@ -20,57 +23,22 @@ const NAMES_SHOWN: usize = 6;
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:\n  spore doctor\n  spore doctor --strict --json")]
 pub(crate) struct Args {
-    /// Exit with 1 on a warning too, not only on an error
+    /// Exit with 1 on a warning too, unless it is about a missing node
     #[arg(long)]
     strict: bool,
     #[command(flatten)]
     selection: Selection,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "lowercase")]
-enum Severity {
-    Error,
-    Warning,
-    Note,
-}
-
-#[derive(Debug, Serialize)]
-struct Problem {
-    severity: Severity,
-    kind: &'static str,
-    message: String,
-    nodes: Vec<String>,
-    advice: String,
-}
-
-impl Problem {
-    fn new(severity: Severity, kind: &'static str, message: impl ToString, advice: &str) -> Self {
-        Self {
-            severity,
-            kind,
-            message: message.to_string(),
-            nodes: Vec::new(),
-            advice: advice.to_owned(),
-        }
-    }
-
-    /// It is a problem only if it concerns some node.
-    fn on(self, nodes: impl IntoIterator<Item = String>) -> Option<Self> {
-        Some(Self { nodes: nodes.into_iter().collect(), ..self }).filter(|it| !it.nodes.is_empty())
-    }
-}
-
 pub(crate) async fn run(args: Args, cx: &Context) -> Result<()> {
-    let (results, mut problems) = match survey::take(&args.selection, cx).await {
+    let (statuses, mut problems) = match survey::take(&args.selection, cx).await {
         Ok(survey) => {
             let problems = checks::all(&survey, &cx.keys);
-            (survey.into_statuses(), problems)
+            (Some(survey.into_statuses().await), problems)
         }
-        Err(error) => (
-            Vec::new(),
-            vec![Problem::new(Severity::Error, "no_cluster", format!("{error:#}"), "")],
-        ),
+        Err(error) => {
+            (None, vec![Problem::new(Severity::Error, "no_cluster", format!("{error:#}"), "")])
+        }
     };
     if let Err(error) = cx.keys.current() {
         problems.push(Problem::new(Severity::Error, "key_file", format!("{error:#}"), ""));
@@ -82,21 +50,25 @@ pub(crate) async fn run(args: Args, cx: &Context) -> Result<()> {
     problems.sort_by_key(|problem| problem.severity);
 
     let failing = if args.strict { Severity::Warning } else { Severity::Error };
-    let worst = problems.first().filter(|problem| problem.severity <= failing);
+    let worst = problems.iter().find(|it| it.severity <= failing && it.kind != MISSING);
     let error = worst.map(|problem| problem.message.clone());
-    cx.out.print(&Diagnosis { ok: error.is_none(), error, problems, results })
+    let results = statuses.iter().flat_map(|it| &it.nodes).map(NodeJson::new).collect();
+    let coverage = statuses.as_ref().and_then(|it| it.coverage.as_ref());
+    cx.out.print(&Diagnosis { ok: error.is_none(), error, problems, results, coverage })
 }
 
 #[derive(Serialize)]
-struct Diagnosis {
+struct Diagnosis<'a> {
     ok: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     error: Option<String>,
     problems: Vec<Problem>,
-    results: Vec<NodeResult<Reply<NodeStatus>>>,
+    results: Vec<NodeJson<'a, Reply<NodeStatus>>>,
+    #[serde(flatten)]
+    coverage: Option<&'a Coverage>,
 }
 
-impl Report for Diagnosis {
+impl Report for Diagnosis<'_> {
     fn render(&self, page: &mut Page) {
         for problem in &self.problems {
             let label = match problem.severity {
@@ -117,8 +89,12 @@ impl Report for Diagnosis {
         let count = |severity, noun| {
             units::count(self.problems.iter().filter(|it| it.severity == severity).count(), noun)
         };
+        let missing = match self.coverage.map_or(0, |coverage| coverage.missing.len()) {
+            0 => String::new(),
+            count => format!("; {} missing", units::count(count, "node")),
+        };
         page.line(format_args!(
-            "Checked {}: {}, {}",
+            "Checked {}: {}, {}{missing}",
             units::count(self.results.len(), "node"),
             count(Severity::Error, "error"),
             count(Severity::Warning, "warning"),

@@ -4,11 +4,14 @@ mod watch;
 
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
+use anyhow::{Context as _, Result, bail};
 use clap::builder::NonEmptyStringValueParser;
+use serde_json::json;
+use spore_client::fleet::{Completeness, Coverage, Purpose, Results};
 
 use crate::context::Context;
 use crate::error::Usage;
+use crate::output::{MoreFields, PrintResults};
 use crate::select::Selection;
 use spore_base::text_file;
 use spore_client::Node;
@@ -71,12 +74,43 @@ async fn send(args: SendArgs, selection: &Selection, cx: &Context) -> Result<()>
             "the payload is not valid JSON, and is sent as text; did the shell eat its quotes?",
         );
     }
-    let fire = async |node: &Node| match args.cluster {
-        true => Ok(node.fire_everywhere(&args.name, &payload).await?),
-        false => Ok(node.fire(&args.name, &payload).await?),
-    };
-    let reach = if args.cluster { " on every node" } else { "" };
-    cx.on_nodes(selection, fire)
-        .await?
-        .print_lines(cx.out, |_| format!("fired {}{reach}", args.name))
+    if args.cluster {
+        return broadcast(&args.name, &payload, cx).await;
+    }
+    let fire = async |node: &Node| Ok(node.fire(&args.name, &payload).await?);
+    cx.change_nodes(selection, fire).await?.print_lines(cx.out, |_| format!("fired {}", args.name))
+}
+
+/// Peers do not acknowledge an event, so all that can be said is who probably did not get it.
+async fn broadcast(name: &str, payload: &str, cx: &Context) -> Result<()> {
+    let entry = cx.cluster_entry(Purpose::Change).await?;
+    let sender = entry.node.identified().await.with_context(|| entry.describe())?;
+    let fire = async |node: &Node, ()| Ok(node.fire_everywhere(name, payload).await?);
+    let mut results = Results::of_node(sender).then(fire).await;
+
+    let mut unheard = Vec::new();
+    if results.all_ok() {
+        let coverage = match cx.fleet_of(&entry, &Selection::default(), Purpose::Read).await {
+            Ok(fleet) => {
+                let coverage = fleet.coverage();
+                for peer in fleet.members.into_iter().filter(|peer| !peer.is_active()) {
+                    let (node, status) = (&peer.node, peer.member.status);
+                    cx.out.warn(format_args!("{node} is {status}, and may have missed the event"));
+                    unheard.push(peer.node);
+                }
+                unheard.extend(coverage.missing.iter().map(|peer| peer.node.clone()));
+                coverage
+            }
+            Err(error) => {
+                let completeness = Completeness::Uncertain(format!("{error:#}"));
+                Coverage { missing: Vec::new(), completeness }
+            }
+        };
+        results.coverage = Some(coverage);
+    }
+    let more =
+        MoreFields { document: json!({ "mayHaveMissed": unheard }), ..MoreFields::default() };
+    results.print_with(cx.out, more, |page, done| {
+        page.node_lines(done, |_, _| format!("fired {name}, and sent it to its peers"));
+    })
 }

@@ -1,17 +1,19 @@
 //! `spore key`.
 
 mod change;
+mod install;
 mod rotate;
 mod waiting;
 
 use anyhow::{Context as _, Result, bail};
 use serde::Serialize;
 use spore_protocol::api::NodeStatus;
-use spore_protocol::key::OperatorKey;
 use spore_protocol::key::digest::USER;
 
+use self::change::current_key;
 use crate::context::Context;
 use crate::error::Usage;
+use crate::output::PrintResults;
 use crate::output::{Cell, Page, Report, Table, Tone};
 use crate::select::Selection;
 
@@ -36,6 +38,9 @@ enum Command {
         /// Let locked nodes go on hearing classic ones, which cannot be locked
         #[arg(long)]
         admit_classic: bool,
+        /// With --all, go ahead though some nodes are away; they return outside the cluster
+        #[arg(long)]
+        force: bool,
     },
     /// Move every member to a new key, or finish a rotation that was begun
     #[command(after_help = "Example:\n  spore key rotate")]
@@ -46,7 +51,11 @@ enum Command {
     },
     /// Open nodes again; the key file stays
     #[command(after_help = "Example:\n  spore key remove --all")]
-    Remove,
+    Remove {
+        /// With --all, go ahead though some nodes are away; they return outside the cluster
+        #[arg(long)]
+        force: bool,
+    },
     /// Show which key each node holds
     #[command(after_help = "Example:\n  spore key status --all")]
     Status,
@@ -66,26 +75,24 @@ enum Command {
 pub(crate) async fn run(Args { command, selection }: Args, cx: &Context) -> Result<()> {
     match command {
         Command::New => new(cx),
-        Command::Install { admit_classic } => change::install(admit_classic, &selection, cx).await,
+        Command::Install { admit_classic, force } => {
+            install::install(admit_classic, force, &selection, cx).await
+        }
         Command::Rotate { .. } if selection.narrows() => {
             bail!(Usage("a rotation moves every member; leave out --label and --host".to_owned()))
         }
         Command::Rotate { force } => rotate::run(force, cx).await,
-        Command::Remove => change::remove(&selection, cx).await,
+        Command::Remove { force } => install::remove(force, &selection, cx).await,
         Command::Status => status(&selection, cx).await,
         Command::Password { curl, id } => {
             let key = match id {
                 Some(id) => cx.keys.find(&id)?.with_context(|| format!("you have no key {id}"))?,
-                None => current(cx)?,
+                None => current_key(cx)?,
             };
             let password = String::from_utf8_lossy(&key.secret().password()).into_owned();
             cx.out.print(&Password { ok: true, user: USER, password, curl })
         }
     }
-}
-
-fn current(cx: &Context) -> Result<OperatorKey> {
-    cx.keys.current()?.context("you have no key yet; make one with `spore key new`")
 }
 
 fn new(cx: &Context) -> Result<()> {
@@ -104,7 +111,7 @@ async fn status(selection: &Selection, cx: &Context) -> Result<()> {
         Some(id) => cx.out.note(format_args!("Your key is {id}, in {}", cx.keys.path()?.display())),
         None => cx.out.note("You have no key; `spore key new` makes one"),
     }
-    let results = cx.on_nodes(selection, async |node| Ok(node.status().await?)).await?;
+    let results = cx.read_nodes(selection, async |node| Ok(node.status().await?)).await?;
     let table = || Table::new(&["NODE", "LOCK", "KEY", "NOTE"]);
     results.print_table(cx.out, table, |status| status_row(status, current.as_deref(), cx))
 }

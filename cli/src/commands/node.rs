@@ -11,6 +11,7 @@ use serde_json::Value;
 use spore_protocol::api::{Endpoints, Param, path};
 
 use crate::context::Context;
+use crate::output::PrintResults;
 use crate::output::{Page, Table};
 use crate::select::Selection;
 use spore_client::Node;
@@ -51,11 +52,12 @@ pub(crate) async fn run(Args { command, selection }: Args, cx: &Context) -> Resu
         Command::Status => status::run(&selection, cx).await,
         Command::Endpoints => {
             let list = async |node: &Node| Ok(node.get::<Endpoints>(path::NODE_ENDPOINTS).await?);
-            let results = cx.on_nodes(&selection, list).await?;
+            let results = cx.read_nodes(&selection, list).await?;
             results.print_sections(cx.out, |page, _, list| render_endpoints(page, list))
         }
         Command::Restart { wait } => {
-            let results = cx.on_nodes(&selection, async |node| restart(node, wait).await).await?;
+            let results =
+                cx.change_nodes(&selection, async |node| restart(node, wait).await).await?;
             results.print_lines(cx.out, |_| if wait { "restarted" } else { "restarting" })
         }
         Command::Logs(args) => logs::run(args, &selection, cx).await,
@@ -64,6 +66,9 @@ pub(crate) async fn run(Args { command, selection }: Args, cx: &Context) -> Resu
 }
 
 async fn restart(node: &Node, wait: bool) -> Result<Value> {
+    if wait {
+        node.meet_peers().await;
+    }
     let asked = Instant::now();
     let reply = node.post_and_reboot(path::NODE_RESTART, &[]).await?;
     if wait {

@@ -1,7 +1,9 @@
 //! `spore ota`.
 
+mod progress;
+mod report;
 mod slots;
-pub(crate) mod update;
+mod update;
 
 use crate::context::Context;
 

@@ -8,6 +8,7 @@ use spore_protocol::api::{Task, TaskOutcome, Tasks, path};
 use crate::args;
 use crate::context::Context;
 use crate::error::Usage;
+use crate::output::PrintResults;
 use crate::output::{Cell, Page, Table, Tone};
 use crate::select::Selection;
 use spore_base::units;
@@ -64,19 +65,19 @@ enum Command {
 pub(crate) async fn run(Args { command, selection }: Args, cx: &Context) -> Result<()> {
     let act = async |name: &str, action: &str, done: &str| {
         let results =
-            cx.on_nodes(&selection, async |node| control(node, name, action).await).await?;
+            cx.change_nodes(&selection, async |node| control(node, name, action).await).await?;
         let name = if name == EVERY_TASK { "every task" } else { name };
         results.print_lines(cx.out, |_| format!("{name} {done}"))
     };
     match command {
         Command::List => {
             let list = async |node: &Node| Ok(node.get::<Tasks>(path::TASKS_STATUS).await?);
-            let results = cx.on_nodes(&selection, list).await?;
+            let results = cx.read_nodes(&selection, list).await?;
             results.print_sections(cx.out, |page, _, tasks| render_list(page, tasks))
         }
         Command::Status { name } => {
             let status = async |node: &Node| control(node, &name, "status").await;
-            cx.on_nodes(&selection, status).await?.print_table(
+            cx.read_nodes(&selection, status).await?.print_table(
                 cx.out,
                 || table(&["NODE", "TASK"]),
                 |reply| reply.task_details.as_ref().map(|it| row(&it.task)).unwrap_or_default(),
@@ -93,7 +94,7 @@ pub(crate) async fn run(Args { command, selection }: Args, cx: &Context) -> Resu
             let ms = ms.to_string();
             let form = [("task", name.as_str()), ("interval", &ms)];
             let change = async |node: &Node| post(node, path::TASKS_INTERVAL, &name, &form).await;
-            let results = cx.on_nodes(&selection, change).await?;
+            let results = cx.change_nodes(&selection, change).await?;
             results.print_lines(cx.out, |_| format!("{name} runs every {}", units::span(duration)))
         }
     }

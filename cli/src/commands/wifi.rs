@@ -10,6 +10,7 @@ use serde_json::Value;
 use spore_protocol::api::{NetworkStatus, Scan, Wifi, path};
 
 use crate::context::Context;
+use crate::output::PrintResults;
 use crate::output::{Cell, Page, Table, Tone};
 use crate::select::Selection;
 use spore_client::{Node, Reply};
@@ -50,12 +51,12 @@ pub(crate) async fn run(Args { command, selection }: Args, cx: &Context) -> Resu
                     .right(&["SIGNAL"])
                     .optional(&["MAC", "IP"])
             };
-            cx.on_nodes(&selection, ask)
+            cx.read_nodes(&selection, ask)
                 .await?
                 .print_table(cx.out, table, |it| status_row(&it.wifi))
         }
         Command::Scan => {
-            let results = cx.on_nodes(&selection, scan).await?;
+            let results = cx.read_nodes(&selection, scan).await?;
             results.print_sections(cx.out, |page, _, scan| render_scan(page, scan))
         }
         Command::Set(args) => set::run(args, &selection, cx).await,

@@ -10,6 +10,7 @@ use std::time::Duration;
 use anyhow::{Context as _, Result, anyhow};
 use futures_util::{StreamExt, TryStreamExt, stream};
 use spore_host::{Attachment, Interface, Options, Running};
+use spore_protocol::api::Members;
 use spore_toolchain::emulator::{self, Emulator};
 use tokio::time::{Instant, sleep};
 
@@ -112,7 +113,7 @@ impl Cluster {
     pub(crate) async fn is_known_to(&self, entry: &Node, patience: Duration) -> bool {
         let addresses = self.addresses();
         let known = async {
-            while let Ok(members) = entry.members().await {
+            while let Ok(Members { members, .. }) = entry.member_list(false).await {
                 let described = members.iter().filter(|member| member.firmware.is_some());
                 let listed: Vec<SocketAddr> =
                     described.filter_map(|member| Some(member.address()?.into())).collect();

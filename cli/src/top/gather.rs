@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 use tokio::time::{MissedTickBehavior, sleep};
 
 use super::model::Model;
-use crate::follow::{Backoff, Roster, Shared, Workers};
 use spore_client::Node;
+use spore_client::follow::{Backoff, Roster, Shared, Workers};
 
 pub(super) async fn run(
     mut roster: Roster,

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, VecDeque};
 use spore_protocol::api::{Firmware, MemberStatus, NodeStatus};
 
 use super::feed::Feed;
-use crate::follow::{Peer, Peers};
+use spore_client::follow::{Peer, Peers};
 
 /// The widest sparkline.
 pub(super) const HISTORY: usize = 32;

@@ -4,10 +4,11 @@
 use schemars::JsonSchema;
 use serde_json::Value;
 
-use crate::api::{Firmware, LogEntry};
+use crate::api::{self, Firmware, LogEntry};
 
 /// The result of a command that reads or acts on nodes.
 #[derive(JsonSchema)]
+#[serde(rename_all = "camelCase")]
 pub(super) struct Results {
     /// Whether every result is.
     ok: bool,
@@ -15,6 +16,44 @@ pub(super) struct Results {
     #[serde(skip_serializing_if = "Option::is_none")]
     error: Option<String>,
     results: Vec<NodeResult>,
+    #[serde(flatten)]
+    coverage: Coverage,
+    /// From `events send --cluster`: the nodes that were not active, or missing.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    may_have_missed: Option<Vec<Source>>,
+}
+
+/// Whom a command for several nodes may have left out. A command for one node has none of this.
+#[derive(JsonSchema)]
+struct Coverage {
+    /// Whether it is certain that the cluster has no further node which the command is about.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    complete: Option<bool>,
+    /// Why not, unless `complete`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    doubt: Option<String>,
+    /// Nodes that this computer has seen in the cluster, and that their peers have forgotten.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    missing: Option<Vec<Missing>>,
+}
+
+#[derive(JsonSchema)]
+#[serde(rename_all = "camelCase")]
+struct Missing {
+    #[serde(flatten)]
+    source: Source,
+    /// As in RFC 3339.
+    last_seen: String,
+}
+
+/// The cluster as one node sees it, where a native node lists itself first. `spore cluster members`
+/// merges such lists, and adds `complete`, `doubt` and `missing`.
+#[derive(JsonSchema)]
+pub(super) struct Members {
+    #[serde(flatten)]
+    list: api::Members,
+    #[serde(flatten)]
+    coverage: Coverage,
 }
 
 /// What happened on one node.
@@ -26,16 +65,28 @@ struct NodeResult {
     /// The node's reply, unchanged.
     #[serde(skip_serializing_if = "Option::is_none")]
     data: Option<Value>,
+    /// From `config get KEY`: the value that is in use.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    value: Option<Value>,
+    /// From `node call`: the fields that the route does not list.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    warnings: Option<Vec<String>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     error: Option<String>,
 }
 
 #[derive(JsonSchema)]
+#[serde(rename_all = "camelCase")]
 struct Source {
-    /// `IP` or `IP:PORT`.
+    /// `IP` or `IP:PORT`: where it was last seen.
     node: String,
     /// `null` if the node has not told it.
     hostname: Option<String>,
+    /// With `mac`, which board it is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    chip_id: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    mac: Option<String>,
 }
 
 /// The result of an update.
@@ -49,6 +100,11 @@ pub(super) struct Rollout {
     /// Why the rollout ended early.
     #[serde(skip_serializing_if = "Option::is_none")]
     halted: Option<String>,
+    /// Why a rollout that is `ok` has updated nothing.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    warning: Option<String>,
+    #[serde(flatten)]
+    coverage: Coverage,
 }
 
 /// What became of one node in an update.
@@ -104,6 +160,8 @@ pub(super) struct Diagnosis {
     error: Option<String>,
     problems: Vec<Problem>,
     results: Vec<NodeResult>,
+    #[serde(flatten)]
+    coverage: Coverage,
 }
 
 #[derive(JsonSchema)]

@@ -135,9 +135,11 @@ fn a_node_that_missed_two_rotations_is_brought_back() {
         ["active", "inactive", "dead"].map(|it| format!("thresholds.node_{it}_threshold_ms=1000"));
     spore.run(&["config", "set", &thresholds[0], &thresholds[1], &thresholds[2]]).ok();
     wait_until("the node to be forgotten", || {
-        !spore.run(&["cluster", "members"]).stdout.contains("drawer")
+        spore.run(&["cluster", "members", "--json"]).json()["missing"][0]["hostname"] == "drawer"
     });
-    spore.run(&["key", "rotate"]).ok();
+    spore.run(&["key", "rotate"]).exits(1).says("drawer").says("--force");
+    spore.run(&["key", "rotate", "--force"]).ok().says("drawer");
+    spore.run(&["cluster", "forget", "drawer"]).ok();
     spore.run(&["key", "rotate"]).ok();
 
     drawer.set_power(true);

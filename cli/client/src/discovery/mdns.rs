@@ -5,7 +5,7 @@ use futures_util::stream::{self, BoxStream};
 use mdns_sd::{IfKind, ServiceDaemon, ServiceEvent};
 use spore_protocol::mdns::SERVICE;
 
-use super::{Sighting, Via};
+use super::sighting::{Sighting, Via};
 
 /// Ends the daemon's thread together with the search.
 struct Daemon(ServiceDaemon);

@@ -11,7 +11,7 @@ use spore_protocol::datagram::{DISCOVERY, Datagram};
 use tokio::net::UdpSocket;
 use tokio::time::{Interval, MissedTickBehavior};
 
-use super::{Sighting, Via};
+use super::sighting::{Sighting, Via};
 
 /// Wi-Fi loses broadcasts, so the question is repeated.
 const REPEAT: Duration = Duration::from_millis(400);

@@ -8,8 +8,8 @@ use tokio::sync::Notify;
 
 use super::outbox::Outbox;
 use super::topic::Topics;
-use crate::follow::Shared;
 use crate::output::Output;
+use spore_client::follow::Shared;
 
 const REPORT_EVERY: Duration = Duration::from_secs(2);
 

@@ -13,7 +13,7 @@ use tokio::time::Instant;
 use super::command::Command;
 use super::common::Common;
 use super::home_assistant::Device;
-use crate::follow::{Backoff, Shared};
+use spore_client::follow::{Backoff, Shared};
 
 const MAX_WAITING_COMMANDS: usize = 64;
 /// A command waits this long for a node that is restarting. Later it would be a surprise.

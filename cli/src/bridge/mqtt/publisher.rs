@@ -12,7 +12,7 @@ use super::home_assistant::{self, Device, DeviceIds, Owner, Record};
 use super::link::Trouble;
 use super::status::{self, Stored};
 use super::topic::Topics;
-use crate::follow::{Peer, Peers};
+use spore_client::follow::{Peer, Peers};
 
 pub(super) struct Publisher {
     common: Arc<Common>,

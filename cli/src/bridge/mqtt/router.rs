@@ -14,7 +14,7 @@ use super::link::{self, Link};
 use super::others::{ANSWER_TIME, Announcement, Others};
 use super::publisher::Publisher;
 use super::topic::{OFFLINE, ONLINE, Subject};
-use crate::follow::{Peer, Peers, Workers};
+use spore_client::follow::{Peer, Peers, Workers};
 
 /// Far above any status or announcement.
 const MAX_MESSAGE: usize = 1 << 20;

@@ -17,8 +17,8 @@ use super::failure::Failure;
 use super::outbox::Message;
 use super::router::Router;
 use super::topic::OFFLINE;
-use crate::follow::{Backoff, Shared};
 use crate::output::{Page, Report};
+use spore_client::follow::{Backoff, Shared};
 
 const KEEP_ALIVE: Duration = Duration::from_secs(15);
 /// The most that MQTT can carry. A packet over the limit would end the connection before its topic

@@ -5,7 +5,7 @@ use spore_protocol::api::Member;
 
 use super::home_assistant::{Owner, Record};
 use super::link::Trouble;
-use crate::follow::Peer;
+use spore_client::follow::Peer;
 
 /// Without the figures that change at every poll, so that a message means news.
 pub(super) fn payload(peer: &Peer, trouble: Option<Trouble>, device: Option<&Record>) -> String {

@@ -5,10 +5,10 @@ use std::time::Duration;
 
 use anyhow::Result;
 
+use crate::args;
 use crate::bridge::mqtt::{self, Broker, Options, TlsFiles, Topics};
 use crate::context::{Context, interrupted};
 use crate::error::Usage;
-use crate::follow::{self, Roster};
 use crate::select::Selection;
 
 /// Relay statuses, events and commands through an MQTT broker, until Ctrl-C
@@ -53,7 +53,7 @@ pub(crate) struct Args {
     )]
     discovery_prefix: Topics,
     /// How often the member list is read
-    #[arg(long, value_name = "DURATION", default_value = "5s", value_parser = follow::interval)]
+    #[arg(long, value_name = "DURATION", default_value = "5s", value_parser = args::interval)]
     interval: Duration,
 }
 
@@ -70,6 +70,6 @@ pub(crate) async fn run(args: Args, selection: Selection, cx: &Context) -> Resul
 
     let discovery = args.home_assistant.then_some(args.discovery_prefix);
     let options = Options { broker, topics: args.prefix, discovery, interval: args.interval };
-    let roster = Roster::new(cx, selection).await?;
+    let roster = cx.roster(&selection)?;
     mqtt::run(options, roster, &cx.home, cx.out, interrupted()).await
 }

@@ -7,9 +7,9 @@ use anyhow::{Result, anyhow};
 use serde::Serialize;
 use tokio::net::TcpListener;
 
+use crate::args;
 use crate::bridge::prometheus;
 use crate::context::{Context, interrupted};
-use crate::follow::{self, Roster};
 use crate::output::{Page, Report};
 use crate::select::Selection;
 
@@ -23,7 +23,7 @@ pub(crate) struct Args {
     #[arg(long, value_name = "ADDR", value_parser = listen_address)]
     listen: SocketAddr,
     /// How often each node is asked, however often /metrics is scraped
-    #[arg(long, value_name = "DURATION", default_value = "15s", value_parser = follow::interval)]
+    #[arg(long, value_name = "DURATION", default_value = "15s", value_parser = args::interval)]
     interval: Duration,
 }
 
@@ -31,7 +31,7 @@ pub(crate) async fn run(args: Args, selection: Selection, cx: &Context) -> Resul
     let listener = TcpListener::bind(args.listen).await.map_err(|error| {
         anyhow!("cannot listen on {}: {error}; choose another address with --listen", args.listen)
     })?;
-    let roster = Roster::new(cx, selection).await?;
+    let roster = cx.roster(&selection)?;
     let stop = interrupted();
     cx.out.item(&Serving { url: format!("http://{}/metrics", listener.local_addr()?) })?;
     tokio::select! {

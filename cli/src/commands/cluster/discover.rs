@@ -46,13 +46,15 @@ pub(crate) async fn run(args: Args, cx: &Context) -> Result<()> {
 /// Each node once, by hostname.
 pub(crate) async fn gather(wait: Duration, enough: usize, cx: &Context) -> Result<Vec<Found>> {
     let mut search = cx.discovery.search(wait)?;
-    let mut found = BTreeMap::<(String, IpAddr), Found>::new();
+    let mut found = BTreeMap::<(String, IpAddr, Option<u16>), Found>::new();
     while found.len() < enough.min(MAX_NODES)
         && let Some(Sighting { hostname, address, via }) = search.next().await
     {
         let new =
             || Found { node: address, hostname: hostname.clone(), ok: true, via: BTreeSet::new() };
-        let entry = found.entry((hostname.to_lowercase(), address.ip())).or_insert_with(new);
+        // Only nodes on loopback share an address.
+        let port = address.ip().is_loopback().then_some(address.port());
+        let entry = found.entry((hostname.to_lowercase(), address.ip(), port)).or_insert_with(new);
         entry.via.insert(via);
         // Only mDNS states the port.
         if via == Via::Mdns {

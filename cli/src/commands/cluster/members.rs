@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::{Context as _, Result};
+use anyhow::Result;
 use serde::Serialize;
+use spore_client::fleet::{Coverage, Purpose};
 use spore_protocol::api::{Firmware, FirmwareState, Member, MemberStatus};
 
 use crate::context::Context;
@@ -11,41 +12,58 @@ use crate::output::{Cell, Page, Report, Table, Tone};
 use crate::select::Selection;
 use spore_base::units;
 
-/// List the members that the entry node knows
+/// List the cluster's members, and the nodes that are missing from it
 #[derive(Debug, Default, clap::Args)]
 #[command(after_help = "Examples:
   spore cluster members --status active --label role=lamp
   spore cluster members --json | jq -r '.members[].ip'")]
 pub(crate) struct Args {
     /// Only members with this status
-    #[arg(long, ignore_case = true, value_parser = ["active", "inactive", "dead"])]
+    #[arg(long, ignore_case = true, value_parser = ["active", "inactive", "dead", "missing"])]
     status: Option<String>,
     #[command(flatten)]
     selection: Selection,
 }
 
 pub(crate) async fn run(args: Args, cx: &Context) -> Result<()> {
-    let entry = cx.entry().await?;
-    let mut members = entry.members().await.with_context(|| cx.describe(&entry))?;
-    // `lastSeen` is on the entry node's clock, and nobody was heard later than itself.
-    let now = members.iter().map(|member| member.last_seen).max().unwrap_or(0);
-    members.retain(|member| {
-        let wanted = |status: &String| status.eq_ignore_ascii_case(&member.status.to_string());
-        args.selection.matches(member) && args.status.as_ref().is_none_or(wanted)
-    });
-    cx.out.print(&MemberList { members, now })
+    // Only the JSON shows each member's routes.
+    let purpose = if cx.out.is_json() { Purpose::List } else { Purpose::Read };
+    let fleet = cx.fleet(&args.selection, purpose).await?;
+    let coverage = fleet.coverage();
+    let wants =
+        |status: &str| args.status.as_ref().is_none_or(|it| it.eq_ignore_ascii_case(status));
+    let listed = fleet.members.into_iter().map(|peer| peer.member).chain(fleet.unaddressed);
+    let members =
+        listed.filter(|it| fleet.filter.matches(it) && wants(it.status.as_str())).collect();
+    if let Some(doubt) = coverage.completeness.doubt() {
+        cx.out.warn(format_args!("the list may be incomplete: {doubt}"));
+    }
+    cx.out.print(&MemberList {
+        members,
+        coverage,
+        now: fleet.clock,
+        shows_missing: wants("missing"),
+    })
 }
 
 #[derive(Serialize)]
 struct MemberList {
     members: Vec<Member>,
+    #[serde(flatten)]
+    coverage: Coverage,
+    /// On the clock of each member's `last_seen`.
     #[serde(skip)]
     now: u64,
+    #[serde(skip)]
+    shows_missing: bool,
 }
 
 impl Report for MemberList {
     fn render(&self, page: &mut Page) {
-        if self.members.is_empty() {
+        let missing = if self.shows_missing { &self.coverage.missing[..] } else { &[] };
+        let mut rows: Vec<_> = self.members.iter().map(|member| (member, None)).collect();
+        rows.extend(missing.iter().map(|peer| (&peer.member, peer.last_seen_in_words())));
+        if rows.is_empty() {
             return page.line("No member matches.");
         }
         let headers =
@@ -53,27 +71,42 @@ impl Report for MemberList {
         let mut table = Table::new(&headers)
             .right(&["HEAP", "UPTIME", "SEEN"])
             .optional(&["SEEN", "UPTIME", "LABELS", "HEAP"]);
-        let mut members: Vec<_> = self.members.iter().collect();
-        members.sort_by_key(|member| (&member.hostname, member.address()));
-        for member in members {
+        rows.sort_by_key(|(member, _)| (&member.hostname, member.address()));
+        for (member, missing_since) in rows {
+            let heap = member.resources.as_ref().map(|it| it.free_heap).filter(|bytes| *bytes > 0);
             table.row([
                 (&member.hostname).into(),
                 member
                     .port
                     .map_or(member.ip.clone(), |port| format!("{}:{port}", member.ip))
                     .into(),
-                status(member.status),
-                firmware(member.firmware.as_ref()),
-                Cell::maybe(member.resources.as_ref().map(|it| units::size(it.free_heap.into()))),
+                if missing_since.is_some() {
+                    Tone::Bad.cell("missing")
+                } else {
+                    status(member.status)
+                },
+                match member.incomplete && member.firmware.is_none() {
+                    true => Tone::Faint.cell("unknown"),
+                    false => firmware(member.firmware.as_ref()),
+                },
+                Cell::maybe(heap.map(|bytes| units::size(bytes.into()))),
                 Cell::maybe(member.uptime.map(units::millis)),
-                match self.now - member.last_seen {
-                    0..1000 => "now".into(),
-                    age => format!("{} ago", units::millis(age / 1000 * 1000)).into(),
+                match (&missing_since, self.now.saturating_sub(member.last_seen)) {
+                    (Some(when), _) => when.into(),
+                    (None, 0..1000) => "now".into(),
+                    (None, age) => format!("{} ago", units::millis(age / 1000 * 1000)).into(),
                 },
                 labels(&member.labels).into(),
             ]);
         }
         page.table(table);
+        // A narrow terminal has no column for the time.
+        for peer in missing {
+            let (name, when) = (&peer.name, peer.last_seen_in_words().unwrap_or_default());
+            page.line(format_args!(
+                "{name} was last seen {when}. If it is gone for good: spore cluster forget {name}"
+            ));
+        }
     }
 }
 

@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use anyhow::{Result, bail};
 
+use crate::args;
 use crate::context::Context;
 use crate::error::Usage;
-use crate::follow::{self, Roster};
 use crate::select::Selection;
 use crate::top;
 
@@ -17,7 +17,7 @@ use crate::top;
   spore cluster top --label role=lamp --interval 5s")]
 pub(crate) struct Args {
     /// How often each node is asked for its figures
-    #[arg(long, value_name = "DURATION", default_value = "2s", value_parser = follow::interval)]
+    #[arg(long, value_name = "DURATION", default_value = "2s", value_parser = args::interval)]
     interval: Duration,
     #[command(flatten)]
     selection: Selection,
@@ -29,7 +29,7 @@ pub(crate) async fn run(args: Args, cx: &Context) -> Result<()> {
                      and `spore events watch --json`";
         bail!(Usage(cause.to_owned()));
     }
-    let mut roster = Roster::new(cx, args.selection).await?;
+    let mut roster = cx.roster(&args.selection)?;
     roster.refresh().await?;
     top::run(roster, args.interval).await
 }

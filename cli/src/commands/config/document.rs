@@ -1,27 +1,39 @@
 //! Between the config document, which is nested, and dotted keys.
 
 use std::collections::HashSet;
-use std::path::Path;
 
 use anyhow::{Result, bail};
-use serde_json::Value;
+use serde_json::{Map, Value};
+use spore_client::Node;
+use spore_protocol::api::path;
+use spore_protocol::config::{Invalid, Kind, Setting, settings};
 
 use crate::output::plain;
-use spore_base::text_file;
 
 /// Describes the file, and is no setting.
 const META: &str = "_meta";
 
-/// The settings in a file, as the fields of a form.
-pub(super) fn read(file: &Path) -> Result<Vec<(String, String)>> {
-    let json = text_file::read_json(file)?;
-    let name = text_file::name(file);
-    let document = match json["results"].as_array().map(Vec::as_slice) {
-        // As `config export --json` prints it.
-        Some([only]) => &only["data"],
-        Some(_) => bail!("{name} holds the settings of several nodes; export one node's"),
-        None => &json,
-    };
+/// Dotted keys and their values, as the fields of a form.
+pub(super) type Settings = Vec<(String, String)>;
+
+/// Refuses here what any node would refuse, and what a classic one would take and suffer from.
+pub(crate) fn check(setting: &Setting, value: &[u8]) -> Result<()> {
+    if !setting.kind.allows(value) {
+        bail!("{} {}; nothing was changed", setting.key, Invalid::Value(setting.kind));
+    }
+    Ok(())
+}
+
+pub(super) fn is_password(key: &str) -> bool {
+    settings::ALL.iter().any(|setting| setting.key == key && setting.kind == Kind::Password)
+}
+
+pub(super) async fn fetch(node: &Node) -> Result<Value> {
+    Ok(node.get::<Map<String, Value>>(path::CONFIG).await?.raw)
+}
+
+/// `name` is that of the file which the document is from.
+pub(super) fn settings_in(document: &Value, name: &str) -> Result<Settings> {
     let settings = flatten("", document);
     if !document.is_object() || settings.is_empty() {
         bail!("{name} holds no settings; `spore config export` shows the form of a config file");

@@ -1,11 +1,11 @@
 //! What counts as a problem, and what to do about each.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use spore_protocol::api::{FirmwareState, ResetReason};
 
-use super::Problem;
-use super::Severity::{Error, Note, Warning};
+use super::problem::Severity::{Error, Note, Warning};
+use super::problem::{MISSING, Problem};
 use super::survey::{Survey, View};
 use spore_base::units;
 use spore_client::Node;
@@ -17,7 +17,11 @@ const LOW_HEAP: u32 = 10_000;
 const WEAK_SIGNAL: i32 = -80;
 
 pub(super) fn all(survey: &Survey, keys: &Keys) -> Vec<Problem> {
-    let checks = membership(survey).into_iter().chain(health(survey)).chain(locks(survey, keys));
+    let checks = membership(survey)
+        .into_iter()
+        .chain(coverage(survey))
+        .chain(health(survey))
+        .chain(locks(survey, keys));
     checks.flatten().chain(drift(survey)).collect()
 }
 
@@ -31,33 +35,30 @@ fn nodes(survey: &Survey, detail: impl Fn(&Node, &View) -> Option<String>) -> Ve
 }
 
 fn membership(survey: &Survey) -> [Option<Problem>; 4] {
-    let failure = |it: &crate::output::NodeResult<View>| {
-        it.outcome.as_ref().err().map(|error| format!("{}: {error:#}", it.node))
-    };
-    let unheard = |node: &Node, view: &View| {
+    let answering: Vec<_> = survey.answered().map(|(node, _)| (node.address(), node)).collect();
+    let unheard = |_: &Node, view: &View| {
         let hears = view.hears.as_ref()?;
-        let mut others = survey
-            .answered()
-            .map(|(other, _)| other)
-            .filter(|other| other.address() != node.address() && !hears.contains(&other.address()));
-        let first = others.next()?.name();
+        let mut others = answering.iter().filter(|(address, _)| !hears.contains(address));
+        let first = others.next()?.1.name();
         Some(match others.count() {
             0 => format!("does not hear {first}"),
             more => format!("does not hear {first} and {more} more"),
         })
     };
-    let shares_name = |node: &Node, _: &View| {
-        let same = |(other, _): &(&Node, _)| other.name().eq_ignore_ascii_case(&node.name());
-        (survey.answered().filter(same).count() > 1).then(String::new)
-    };
+    let mut names = BTreeMap::<_, usize>::new();
+    answering
+        .iter()
+        .for_each(|(_, node)| *names.entry(node.name().to_lowercase()).or_default() += 1);
+    let shares_name =
+        |node: &Node, _: &View| (names[&node.name().to_lowercase()] > 1).then(String::new);
     [
         Problem::new(
             Error,
             "unreachable",
             "members do not answer",
-            "Check their power and signal. A member that is gone for good leaves the list by itself.",
+            "Check their power and signal. For one that is gone for good, run `spore cluster forget NAME`.",
         )
-        .on(survey.views.0.iter().filter_map(failure)),
+        .on(survey.views.failed().map(|(node, error)| format!("{node}: {error:#}"))),
         Problem::new(
             Error,
             "split",
@@ -69,7 +70,7 @@ fn membership(survey: &Survey) -> [Option<Problem>; 4] {
         Problem::new(
             Warning,
             "outsider",
-            "nodes on this network are not in the entry node's list",
+            "nodes on this network are not in the cluster's list",
             "Unless they are another cluster, compare their keys with `spore key status --node HOST`. \
              Locked nodes hear classic ones only with security.admit_classic=true.",
         )
@@ -84,11 +85,38 @@ fn membership(survey: &Survey) -> [Option<Problem>; 4] {
     ]
 }
 
+fn coverage(survey: &Survey) -> [Option<Problem>; 3] {
+    let coverage = survey.views.coverage.as_ref();
+    let missing = coverage.into_iter().flat_map(|coverage| &coverage.missing).map(|peer| {
+        format!("{}: last seen {}", peer.node, peer.last_seen_in_words().unwrap_or_default())
+    });
+    let with_id = |node: &Node| node.id().map(|id| format!("{node}: chip id {:06X}", id.chip_id));
+    [
+        Problem::new(
+            Warning,
+            MISSING,
+            "nodes are missing from the cluster",
+            "Check their power and signal. For one that is gone for good, run `spore cluster forget NAME`.",
+        )
+        .on(missing),
+        coverage.and_then(|coverage| coverage.completeness.doubt()).map(|doubt| {
+            Problem::new(Note, "incomplete", format!("some nodes may be left out: {doubt}"), "")
+        }),
+        Problem::new(
+            Error,
+            "duplicate_id",
+            "boards share a chip id, and their peers cannot tell them apart",
+            "Update every node, so that each goes by its whole MAC. If their MACs are the same too, \
+             replace one board; for desktop nodes, delete the copied flash file.",
+        )
+        .on(survey.clashing.iter().filter_map(with_id)),
+    ]
+}
+
 fn health(survey: &Survey) -> [Option<Problem>; 4] {
     let low_heap = |_: &Node, view: &View| {
         let free = view.status.resources.free_heap;
-        (free < LOW_HEAP || view.hears.is_none())
-            .then(|| format!("{} free", units::size(free.into())))
+        (free < LOW_HEAP || view.sheds_load).then(|| format!("{} free", units::size(free.into())))
     };
     let weak = |_: &Node, view: &View| {
         view.rssi.filter(|&rssi| rssi <= WEAK_SIGNAL).map(|it| format!("{it} dBm"))
@@ -185,11 +213,10 @@ fn drift(survey: &Survey) -> Vec<Problem> {
         }
     }
     let problems = apps.into_iter().filter_map(|(app, nodes)| {
-        let differ = nodes.iter().any(|(_, a)| {
-            nodes
-                .iter()
-                .any(|(_, b)| a.version != b.version || (a.board == b.board && a.id != b.id))
-        });
+        let versions: BTreeSet<_> = nodes.iter().map(|(_, it)| &it.version).collect();
+        let boards: BTreeSet<_> = nodes.iter().map(|(_, it)| &it.board).collect();
+        let ids: BTreeSet<_> = nodes.iter().map(|(_, it)| (&it.board, &it.id)).collect();
+        let differ = versions.len() > 1 || ids.len() > boards.len();
         let mut builds = BTreeMap::<_, Vec<_>>::new();
         for (node, firmware) in nodes.iter().filter(|_| differ) {
             builds.entry((&firmware.version, &firmware.id)).or_default().push(node.name());

@@ -4,16 +4,17 @@ use std::cell::Cell;
 use std::num::NonZeroU64;
 use std::time::{Duration, Instant, SystemTime};
 
-use anyhow::{Context as _, Result};
-use futures_util::future::try_join_all;
+use anyhow::Result;
 use serde::Serialize;
 use serde_json::Value;
+use spore_client::fleet::Results;
 use tokio::sync::Notify;
 use wildmatch::WildMatch;
 
 use crate::context::Context;
-use crate::output::{NodeResult, Page, Report, Tone};
+use crate::output::{Page, Report, Tone};
 use crate::select::Selection;
+use crate::stream::{self, Follower};
 use spore_base::units;
 use spore_client::{Event, EventSocket, Node, NodeError};
 
@@ -23,7 +24,7 @@ const SLOWEST_RETRY: Duration = Duration::from_secs(1);
 const BRIEF_VISITS: u32 = 5;
 const CROWDED_PAUSE: Duration = Duration::from_secs(5);
 
-/// Print events as they fire, reconnecting when a node restarts
+/// Print events as they fire, following nodes that restart, move or join
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:
   spore events watch
@@ -43,11 +44,12 @@ pub(crate) async fn run(args: Args, selection: &Selection, cx: &Context) -> Resu
         glob: WildMatch::new(&args.glob),
         left: Cell::new(args.count.map_or(u64::MAX, NonZeroU64::get)),
         done: Notify::new(),
+        news: Notify::new(),
     };
     tokio::select! {
         () = cx.stopped() => Ok(()),
         () = watcher.done.notified() => Ok(()),
-        failure = watcher.watch(selection) => failure,
+        failure = stream::run(&watcher, selection, &watcher.news, cx) => failure,
     }
 }
 
@@ -56,41 +58,42 @@ struct Watcher<'a> {
     glob: WildMatch,
     left: Cell<u64>,
     done: Notify,
+    /// A node has told of a change in its member list.
+    news: Notify,
 }
 
-impl Watcher<'_> {
-    async fn watch(&self, selection: &Selection) -> Result<()> {
-        let opened = self.cx.on_nodes(selection, async |node| Ok(node.events().await?)).await?;
-        let opened = opened.any_ok()?;
-        let connected = opened.0.iter().filter(|result| result.outcome.is_ok()).count();
-        let mut followers = Vec::new();
-        let subject = match &opened.0[..] {
-            [only] => only.node.to_string(),
-            _ => units::count(connected, "node"),
-        };
-        for NodeResult { node, outcome } in opened.0 {
-            if let Err(error) = &outcome {
-                self.cx.out.warn(format_args!("{node}: {error:#}"));
-                if error.downcast_ref().is_some_and(is_final) {
-                    continue;
-                }
-            }
-            followers.push(self.follow(node, outcome.ok()));
-        }
-        self.cx.out.note(format_args!("Watching {subject}; Ctrl-C stops"));
-        try_join_all(followers).await.map(drop)
+impl Follower for Watcher<'_> {
+    type Start = EventSocket;
+
+    async fn open(&self, node: &Node) -> Result<EventSocket, NodeError> {
+        node.events().await
     }
 
-    async fn follow(&self, node: Node, mut open: Option<EventSocket>) -> Result<()> {
+    fn begin(&self, opened: &Results<EventSocket>) {
+        let subject = match &opened.nodes[..] {
+            [only] => only.node.to_string(),
+            _ => units::count(opened.succeeded().count(), "node"),
+        };
+        self.cx.out.note(format_args!("Watching {subject}; Ctrl-C stops"));
+    }
+
+    async fn follow(&self, node: &Node, start: Option<EventSocket>) -> Result<()> {
+        let mut socket = match start {
+            Some(socket) => socket,
+            None => {
+                let socket = self.connect(node).await?;
+                self.cx.out.note(format_args!("Connected to {node}"));
+                socket
+            }
+        };
         let mut brief_visits = 0_u32;
         loop {
-            let mut socket = match open.take() {
-                Some(socket) => socket,
-                None => self.reconnect(&node).await.with_context(|| node.to_string())?,
-            };
             let connected = Instant::now();
             while let Ok(event) = socket.next().await {
-                self.show(&node, event)?;
+                if event.name == "cluster_updated" {
+                    self.news.notify_one();
+                }
+                self.show(node, event)?;
             }
             self.cx.out.note(format_args!("Lost {node}; reconnecting"));
             // Watchers beyond a node's connections would evict each other without end.
@@ -103,21 +106,30 @@ impl Watcher<'_> {
                 ));
                 tokio::time::sleep(CROWDED_PAUSE).await;
             }
+            tokio::time::sleep(FIRST_RETRY).await;
+            socket = self.connect(node).await?;
+            self.cx.out.note(format_args!("Reconnected to {node}"));
         }
     }
+}
 
-    async fn reconnect(&self, node: &Node) -> Result<EventSocket, NodeError> {
-        let mut pause = FIRST_RETRY;
+impl Watcher<'_> {
+    /// Waits for as long as the node is away.
+    async fn connect(&self, node: &Node) -> Result<EventSocket, NodeError> {
+        let (mut pause, mut has_told) = (FIRST_RETRY, false);
         loop {
-            tokio::time::sleep(pause).await;
             match node.events().await {
-                Ok(socket) => {
-                    self.cx.out.note(format_args!("Reconnected to {node}"));
-                    return Ok(socket);
-                }
+                Ok(socket) => return Ok(socket),
                 Err(error) if is_final(&error) => return Err(error),
-                Err(_) => pause = (pause * 2).min(SLOWEST_RETRY),
+                Err(NodeError::WrongNode) if !std::mem::replace(&mut has_told, true) => {
+                    self.cx.out.note(format_args!(
+                        "Another node has the address of {node}; looking for it"
+                    ));
+                }
+                Err(_) => {}
             }
+            pause = (pause * 2).min(SLOWEST_RETRY);
+            tokio::time::sleep(pause).await;
         }
     }
 
@@ -141,8 +153,8 @@ fn is_final(error: &NodeError) -> bool {
 #[derive(Serialize)]
 struct Line<'a> {
     time: String,
-    node: String,
-    hostname: Option<&'a str>,
+    #[serde(flatten)]
+    node: &'a Node,
     event: String,
     payload: Value,
 }
@@ -151,8 +163,7 @@ impl<'a> Line<'a> {
     fn new(node: &'a Node, Event { name, payload }: Event) -> Self {
         Self {
             time: humantime::format_rfc3339_millis(SystemTime::now()).to_string(),
-            node: node.label(),
-            hostname: node.hostname(),
+            node,
             event: name,
             payload: serde_json::from_str(&payload).unwrap_or(Value::String(payload)),
         }
@@ -163,7 +174,7 @@ impl Report for Line<'_> {
     fn render(&self, page: &mut Page) {
         page.spans([
             Tone::Faint.cell(self.time.split_once('T').map_or("", |(_, time)| time)),
-            self.hostname.unwrap_or(&self.node).into(),
+            self.node.name().into(),
             Tone::Strong.cell(&self.event),
             crate::output::plain(&self.payload).into(),
         ]);

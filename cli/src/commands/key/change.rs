@@ -1,104 +1,69 @@
-//! `spore key install` and `spore key remove`.
+//! Sends one key change, and reads back whether the node has made it.
 
-use anyhow::{Context as _, Result};
+use anyhow::{Context as _, Result, bail};
 use reqwest::{Method, RequestBuilder};
 use serde_json::{Value, json};
-use spore_protocol::api::{Lock, Member, MemberStatus, path};
-use spore_protocol::config::settings::ADMIT_CLASSIC;
+use spore_client::fleet::Peer;
+use spore_client::{Answer, Node, NodeError};
+use spore_protocol::api::{Lock, path};
 use spore_protocol::key::{KeyChange, OperatorKey, Signed};
+use spore_rollout::patiently;
 
 use crate::context::Context;
-use crate::output::Results;
-use crate::select::Selection;
-use spore_base::units;
-use spore_client::{Node, NodeError};
 
-pub(super) async fn install(
-    admit_classic: bool,
-    selection: &Selection,
-    cx: &Context,
-) -> Result<()> {
-    let key = super::current(cx)?;
-    let mut locks =
-        cx.on_nodes(selection, async |node| Ok(node.status().await?.value.lock)).await?;
-    let members = members_around(&locks).await;
-    if admit_classic && locks.0.iter().any(|it| matches!(it.outcome, Ok(Some(_)))) {
-        locks.0.retain(|it| !matches!(it.outcome, Ok(None)));
-    }
-    let results = locks
-        .then(async |node, lock| {
-            let lock = lock.context(
-                "classic firmware cannot be locked; it stays open, and locked nodes hear it only \
-                 after `spore key install --all --admit-classic`",
-            )?;
-            if admit_classic && !lock.admit_classic {
-                node.post::<Value>(path::CONFIG, &[(ADMIT_CLASSIC.key, "true")]).await?;
-            }
-            bring_to(&key, node, &lock, cx).await
-        })
-        .await;
-    warn_of_a_split(&members, &results, cx);
-    results.print_lines(cx.out, |_| format!("locked with key {}", key.id()))
+pub(super) fn current_key(cx: &Context) -> Result<OperatorKey> {
+    cx.keys.current()?.context("you have no key yet; make one with `spore key new`")
 }
 
-fn warn_of_a_split<T>(members: &[Member], results: &Results<T>, cx: &Context) {
-    let left_out = |member: &&Member| {
-        member.status == MemberStatus::Active && !results.0.iter().any(|it| it.node.is(member))
-    };
-    let left_out = members.iter().filter(left_out).filter(|it| it.firmware.is_some()).count();
-    if left_out > 0 {
-        let others = units::count(left_out, "other member");
-        cx.out.warn(format_args!("{others} left out; locked nodes ignore open ones, so use --all"));
-    }
+/// A classic node has no lock, so no key change cuts it off any further.
+pub(super) fn can_be_locked(peer: &Peer) -> bool {
+    peer.member.firmware.is_some() || peer.member.mac.is_some()
 }
 
-/// The member list of the first target that gives one. It only informs, so it may be empty.
-async fn members_around<T>(targets: &Results<T>) -> Vec<Member> {
-    for target in targets.0.iter().filter(|target| target.outcome.is_ok()).take(3) {
-        if let Ok(members) = target.node.members().await {
-            return members;
-        }
-    }
-    Vec::new()
+pub(super) fn holds(lock: &Lock, key: &OperatorKey) -> bool {
+    lock.key_id == Some(key.id().to_string())
 }
 
-async fn bring_to(key: &OperatorKey, node: &Node, lock: &Lock, cx: &Context) -> Result<Value> {
-    match &lock.key_id {
-        None => Ok(send(node, KeyChange::install(key)).await?),
-        Some(id) if *id == key.id().to_string() => Ok(unchanged("it holds this key already")),
-        // It missed a rotation.
-        Some(id) => {
-            send(node, KeyChange::rotate(&cx.keys.require(id)?, key)).await?;
-            Ok(send(node, KeyChange::retire(key)).await?)
-        }
-    }
+pub(super) async fn install(node: &Node, key: &OperatorKey) -> Result<Value> {
+    send(node, KeyChange::install(key), |lock| holds(lock, key)).await
 }
 
-pub(super) async fn remove(selection: &Selection, cx: &Context) -> Result<()> {
-    let open = async |node: &Node, ()| {
-        let status = node.status().await?.value;
-        let Some(id) = status.lock.and_then(|it| it.key_id) else {
-            return Ok(unchanged("it is open already"));
-        };
-        Ok(send(node, KeyChange::remove(&cx.keys.require(&id)?, status.resources.chip_id)).await?)
-    };
-    let targets = cx.targets(selection).await?;
-    let members = members_around(&targets).await;
-    let results = targets.then(open).await;
-    warn_of_a_split(&members, &results, cx);
-    results.print_lines(cx.out, |_| "open")
+pub(super) async fn rotate(node: &Node, old: &OperatorKey, new: &OperatorKey) -> Result<Value> {
+    send(node, KeyChange::rotate(old, new), |lock| holds(lock, new)).await
 }
 
-pub(super) async fn send(node: &Node, change: Signed) -> Result<Value, NodeError> {
+pub(super) async fn retire(node: &Node, key: &OperatorKey) -> Result<Value> {
+    send(node, KeyChange::retire(key), |lock| holds(lock, key) && lock.previous_key_id.is_none())
+        .await
+}
+
+pub(super) async fn remove(node: &Node, key: &OperatorKey, chip_id: u32) -> Result<Value> {
+    send(node, KeyChange::remove(key, chip_id), |lock| !lock.locked).await
+}
+
+async fn send(node: &Node, change: Signed, is_done: impl Fn(&Lock) -> bool) -> Result<Value> {
     let fill = |request: RequestBuilder| {
         request.header("Content-Type", "application/octet-stream").body(change.to_vec())
     };
-    let reply = node.send(Method::POST, path::KEY, fill).await;
+    let reply = node.send(Method::POST, path::KEY, fill).await.and_then(Answer::accepted);
     node.forget_login();
-    reply?.accepted()
+    let reply = match reply {
+        // The node may have acted all the same.
+        Err(error @ (NodeError::Timeout(_) | NodeError::Dropped(_))) => Err(error),
+        reply => Ok(reply?),
+    };
+    let status = patiently(node, async || node.status().await).await;
+    let status = status.context("it may have taken the key change; see `spore key status`")?;
+    match (status.lock.as_ref().is_some_and(is_done), reply) {
+        (true, reply) => Ok(reply.unwrap_or_else(|_| success("its reply was lost"))),
+        (false, Err(error)) => Err(error).context("its key has not changed"),
+        (false, Ok(_)) => {
+            bail!("it accepted the key change, but does not show it; see `spore key status`")
+        }
+    }
 }
 
-/// Stands in for the reply of a node that had no need to be asked.
-pub(super) fn unchanged(why: &str) -> Value {
+/// Stands in for the reply of a node that gave none.
+pub(super) fn success(why: &str) -> Value {
     json!({ "status": "success", "message": why, "restarting": false })
 }

@@ -1,5 +1,5 @@
-//! The nodes that unfinished rotations wait for. A cluster forgets an absent member within minutes,
-//! and without this record the next `key rotate` would retire the only key that it has.
+//! The nodes that a rotation waits for if an earlier `spore` began it. That had no memory of nodes,
+//! and kept this record instead. It is read and cleared, and never added to.
 
 use std::net::SocketAddr;
 use std::path::PathBuf;
@@ -7,9 +7,9 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
-use crate::output::Results;
 use spore_base::home::{self, Home};
 use spore_base::text_file;
+use spore_client::fleet::Fleet;
 use spore_client::{Client, Node};
 
 const FILE: &str = "rotations.json";
@@ -46,28 +46,32 @@ impl Waiting {
         Ok(Self { path, record })
     }
 
-    /// Takes this cluster's rotation out of the record, and gives its nodes that are no longer listed.
-    pub(super) fn take_missing(&mut self, members: &[Node], client: &Client) -> Vec<Node> {
-        let listed = |hostname: &String| members.iter().any(|node| node.name() == *hostname);
-        let ours = self.record.rotations.extract_if(.., |it| it.moved.iter().any(listed));
-        ours.flat_map(|rotation| rotation.behind)
-            .filter(|(hostname, _)| !listed(hostname))
-            .map(|(hostname, address)| client.node(address).named(&hostname))
+    /// The nodes that this cluster's rotation waits for, and that the fleet does not know.
+    pub(super) fn unknown_to(&self, fleet: &Fleet, client: &Client) -> Vec<Node> {
+        let ours = self.record.rotations.iter().filter(|rotation| rotation.is_of(fleet));
+        ours.flat_map(|rotation| &rotation.behind)
+            .filter(|(hostname, _)| !knows(fleet, hostname))
+            .map(|(hostname, address)| client.node(*address).named(hostname))
             .collect()
     }
 
-    /// Writes the record, with this cluster's rotation in it if that is `unfinished`.
-    pub(super) fn save<T>(mut self, unfinished: Option<&Results<T>>) -> Result<()> {
-        if let Some(results) = unfinished {
-            let (moved, behind): (Vec<_>, Vec<_>) =
-                results.0.iter().partition(|it| it.outcome.is_ok());
-            self.record.rotations.push(Rotation {
-                moved: moved.iter().map(|it| it.node.name()).collect(),
-                behind: behind.iter().map(|it| (it.node.name(), it.node.address())).collect(),
-            });
+    /// Takes this cluster's rotation out of the record.
+    pub(super) fn finish(mut self, fleet: &Fleet) -> Result<()> {
+        match self.record.rotations.extract_if(.., |rotation| rotation.is_of(fleet)).count() {
+            0 => Ok(()),
+            _ => home::write_private(&self.path, &serde_json::to_vec(&self.record)?),
         }
-        home::write_private(&self.path, &serde_json::to_vec(&self.record)?)
     }
+}
+
+impl Rotation {
+    fn is_of(&self, fleet: &Fleet) -> bool {
+        self.moved.iter().any(|hostname| knows(fleet, hostname))
+    }
+}
+
+fn knows(fleet: &Fleet, hostname: &str) -> bool {
+    fleet.members.iter().chain(&fleet.missing).any(|peer| peer.node.name() == hostname)
 }
 
 #[cfg(test)]

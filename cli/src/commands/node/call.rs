@@ -2,10 +2,14 @@
 
 use anyhow::Result;
 use reqwest::{Method, RequestBuilder};
-use serde_json::Value;
+use serde::Serialize;
+use serde_json::{Value, json};
+use spore_client::fleet::Purpose;
+use spore_protocol::api::{Endpoint, Endpoints, path};
 
 use crate::args;
 use crate::context::Context;
+use crate::output::{MoreFields, PrintResults};
 use crate::select::Selection;
 use spore_client::Node;
 
@@ -39,10 +43,60 @@ pub(super) async fn run(args: Args, selection: &Selection, cx: &Context) -> Resu
         _ if args.fields.is_empty() => request.header("Content-Length", 0),
         _ => request.form(&args.fields),
     };
-    let call =
-        async |node: &Node| Ok(node.send(args.method.clone(), &path, fill).await?.accepted()?);
-    cx.on_nodes(selection, call).await?.print_sections(cx.out, |page, _, reply| match reply {
-        Value::String(text) => text.lines().for_each(|line| page.line(line)),
-        json => page.json(json),
+    let call = async |node: &Node, ()| {
+        // Asked first, since the call may restart the node.
+        let warnings = unknown_fields(node, &args, &path).await;
+        warnings.iter().for_each(|warning| cx.out.warn(format_args!("{node}: {warning}")));
+        Ok(Called {
+            reply: node.send(args.method.clone(), &path, fill).await?.accepted()?,
+            warnings,
+        })
+    };
+    let purpose = if args.method == Method::GET { Purpose::Read } else { Purpose::Change };
+    let results = cx.targets(selection, purpose).await?.then(call).await;
+    let warnings = |_: &Node, called: &Called| match called.warnings.is_empty() {
+        true => Value::Null,
+        false => json!({ "warnings": called.warnings }),
+    };
+    let more = MoreFields { result: &warnings, ..MoreFields::default() };
+    results.print_with(cx.out, more, |page, done| {
+        page.node_sections(done, results.has_several(), |page, _, called| match &called.reply {
+            Value::String(text) => text.lines().for_each(|line| page.line(line)),
+            json => page.json(json),
+        });
     })
+}
+
+#[derive(Serialize)]
+#[serde(transparent)]
+struct Called {
+    reply: Value,
+    #[serde(skip)]
+    warnings: Vec<String>,
+}
+
+/// A node ignores a field that it does not know, and answers that all went well.
+async fn unknown_fields(node: &Node, args: &Args, target: &str) -> Vec<String> {
+    let (route, query) = target.split_once('?').unwrap_or((target, ""));
+    let in_query = query.split('&').filter_map(|pair| Some(pair.split_once('=')?.0));
+    let given: Vec<_> = args.fields.iter().map(|(name, _)| name.as_str()).chain(in_query).collect();
+    // The config takes any setting as a field, and refuses those that it does not know.
+    if given.is_empty() || route == path::CONFIG {
+        return Vec::new();
+    }
+    let Ok(list) = node.get::<Endpoints>(path::NODE_ENDPOINTS).await else { return Vec::new() };
+    let is_called = |it: &&Endpoint| it.uri == route && it.method == args.method.as_str();
+    let Some(endpoint) = list.endpoints.iter().find(is_called) else { return Vec::new() };
+    let real: Vec<_> = endpoint.params.iter().map(|param| param.name.as_str()).collect();
+    let warning = |name: &str| {
+        let distance = |real: &&&str| strsim::damerau_levenshtein(&name.to_lowercase(), real);
+        let nearest = real.iter().min_by_key(distance).filter(|it| distance(it) <= 2);
+        let advice = match nearest {
+            Some(nearest) => format!("did you mean '{nearest}'?"),
+            None if real.is_empty() => "it lists none".to_owned(),
+            None => format!("it takes {}", real.join(", ")),
+        };
+        format!("{route} has no parameter '{name}', which probably has no effect; {advice}")
+    };
+    given.into_iter().filter(|name| !real.contains(name)).map(warning).collect()
 }

@@ -3,13 +3,15 @@
 use std::time::Duration;
 
 use anyhow::Result;
-use futures_util::future::try_join_all;
 use serde::Serialize;
 use spore_protocol::api::{LogEntry, LogLevel, Logs, path};
+use tokio::sync::Notify;
 
 use crate::context::Context;
-use crate::output::{Cell, NodeResult, Page, Report, Tone};
+use crate::output::PrintResults;
+use crate::output::{Cell, Page, Report, Tone};
 use crate::select::Selection;
+use crate::stream::{self, Follower};
 use spore_client::{Node, NodeError, Reply};
 
 const POLL: Duration = Duration::from_millis(500);
@@ -25,12 +27,14 @@ pub(crate) struct Args {
 
 pub(super) async fn run(args: Args, selection: &Selection, cx: &Context) -> Result<()> {
     if args.follow {
+        let (follower, news) =
+            (LogFollower { cx, several: selection.selects_members() }, Notify::new());
         return tokio::select! {
             () = cx.stopped() => Ok(()),
-            failure = follow_all(selection, cx) => failure,
+            failure = stream::run(&follower, selection, &news, cx) => failure,
         };
     }
-    let results = cx.on_nodes(selection, async |node| Ok(fetch(node, None).await?)).await?;
+    let results = cx.read_nodes(selection, async |node| Ok(fetch(node, None).await?)).await?;
     results.print_sections(cx.out, |page, _, logs| {
         logs.entries.iter().for_each(|entry| page.spans(cells(entry)));
     })
@@ -41,36 +45,42 @@ async fn fetch(node: &Node, since: Option<u32>) -> Result<Reply<Logs>, NodeError
     node.get(&format!("{}{query}", path::NODE_LOGS)).await
 }
 
-async fn follow_all(selection: &Selection, cx: &Context) -> Result<()> {
-    let first = cx.on_nodes(selection, async |node| Ok(fetch(node, None).await?.value)).await?;
-    let first = first.any_ok()?.0;
-    let several = first.len() > 1;
-    let followers = first.into_iter().filter_map(|NodeResult { node, outcome }| {
-        let logs = outcome.inspect_err(|error| cx.out.warn(format_args!("{node}: {error:#}")));
-        Some(follow(node, logs.ok()?, several, cx))
-    });
-    try_join_all(followers).await.map(drop)
+struct LogFollower<'a> {
+    cx: &'a Context,
+    /// Whether each line needs its node's name.
+    several: bool,
 }
 
-async fn follow(node: Node, mut logs: Logs, several: bool, cx: &Context) -> Result<()> {
-    loop {
-        for entry in &logs.entries {
-            let (hostname, boot_count) = (node.hostname(), logs.boot_count);
-            cx.out.item(&Line { node: node.label(), hostname, boot_count, entry, several })?;
+impl Follower for LogFollower<'_> {
+    type Start = Logs;
+
+    async fn open(&self, node: &Node) -> Result<Logs, NodeError> {
+        Ok(fetch(node, None).await?.value)
+    }
+
+    async fn follow(&self, node: &Node, mut logs: Option<Logs>) -> Result<()> {
+        let Self { cx, several } = *self;
+        loop {
+            if let Some(Logs { entries, boot_count, .. }) = &logs {
+                let line = |entry| Line { node, boot_count: *boot_count, entry, several };
+                entries.iter().try_for_each(|entry| cx.out.item(&line(entry)))?;
+            }
+            logs = Some(next(node, logs.as_ref(), cx).await?);
         }
-        let later = next(&node, &logs, cx).await;
-        logs = later.map_err(|error| anyhow::anyhow!("{node}: {error}"))?;
     }
 }
 
 /// The lines after `seen`. Waits for as long as the node is away.
-async fn next(node: &Node, seen: &Logs, cx: &Context) -> Result<Logs, NodeError> {
-    let (mut since, mut lost) = (Some(seen.next), false);
+async fn next(node: &Node, seen: Option<&Logs>, cx: &Context) -> Result<Logs, NodeError> {
+    let (mut since, mut lost) = (seen.map(|seen| seen.next), false);
     loop {
         tokio::time::sleep(POLL).await;
         match fetch(node, since).await {
             // The numbering has started again, so that reply may lack the first lines.
-            Ok(logs) if since.is_some() && logs.boot_count != seen.boot_count => {
+            Ok(logs)
+                if since.is_some()
+                    && seen.is_some_and(|seen| seen.boot_count != logs.boot_count) =>
+            {
                 cx.out.note(format_args!("{node} has restarted"));
                 since = None;
             }
@@ -81,7 +91,7 @@ async fn next(node: &Node, seen: &Logs, cx: &Context) -> Result<Logs, NodeError>
                 }
                 return Ok(logs.value);
             }
-            Err(error) if !error.is_transient() => return Err(error),
+            Err(error @ (NodeError::Locked(_) | NodeError::Unsupported(_))) => return Err(error),
             Err(_) if lost => {}
             Err(_) => {
                 cx.out.note(format_args!("Lost {node}; reconnecting"));
@@ -94,8 +104,8 @@ async fn next(node: &Node, seen: &Logs, cx: &Context) -> Result<Logs, NodeError>
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 struct Line<'a> {
-    node: String,
-    hostname: Option<&'a str>,
+    #[serde(flatten)]
+    node: &'a Node,
     boot_count: u32,
     #[serde(flatten)]
     entry: &'a LogEntry,
@@ -105,7 +115,7 @@ struct Line<'a> {
 
 impl Report for Line<'_> {
     fn render(&self, page: &mut Page) {
-        let name = self.several.then(|| Cell::from(self.hostname.unwrap_or(&self.node)));
+        let name = self.several.then(|| Cell::from(self.node.name()));
         page.spans(name.into_iter().chain(cells(self.entry)));
     }
 }

@@ -5,14 +5,15 @@ use spore_protocol::api::{Drops, Health, NodeStatus};
 
 use crate::commands::cluster::members::{firmware, labels};
 use crate::context::Context;
+use crate::output::PrintResults;
 use crate::output::{Cell, Page, Table, Tone};
 use crate::select::Selection;
 use spore_base::units;
 use spore_client::Node;
 
 pub(super) async fn run(selection: &Selection, cx: &Context) -> Result<()> {
-    let results = cx.on_nodes(selection, async |node| Ok(node.status().await?)).await?;
-    if results.0.len() == 1 {
+    let results = cx.read_nodes(selection, async |node| Ok(node.status().await?)).await?;
+    if results.nodes.len() == 1 {
         return results.print_sections(cx.out, |page, node, status| render(page, node, status));
     }
     let table = || {
@@ -55,6 +56,7 @@ fn render(page: &mut Page, node: &Node, status: &NodeStatus) {
         ("Dropped", text(health.map(|health| drops(&health.drops)))),
         ("Lock", Some(lock(status))),
         ("Chip", text(Some(format!("{:06X} at {} MHz", chip.chip_id, chip.cpu_freq_mhz)))),
+        ("MAC", text(node.id().and_then(|id| id.mac).map(String::from))),
         ("Flash", text(Some(size(chip.flash_chip_size)))),
         ("SDK", text(Some(chip.sdk_version.clone()))),
     ];
@@ -79,6 +81,7 @@ fn drops(drops: &Drops) -> String {
         ("collapsed events", drops.events_collapsed),
         ("lost events", drops.events_lost),
         ("members", drops.members),
+        ("members' details", drops.details),
         ("connections", drops.connections),
         ("requests", drops.requests),
         ("frames", drops.frames),

@@ -7,10 +7,11 @@ use spore_protocol::api::{Firmware, IdleState, UpdateStatus, path};
 
 use crate::args;
 use crate::context::Context;
+use crate::output::PrintResults;
 use crate::output::{Cell, Table, Tone};
-use crate::rollout::{explain, roll_back};
 use crate::select::Selection;
 use spore_base::units;
+use spore_rollout::{explain, roll_back};
 
 /// Show what each slot holds, and whether the running image is on trial
 #[derive(Debug, clap::Args)]
@@ -46,11 +47,11 @@ pub(super) async fn status(args: Status, cx: &Context) -> Result<()> {
         Table::new(&["NODE", "BOARD", "RUNNING", "STATE", "OTHER SLOT", "NOTE"])
             .optional(&["BOARD"])
     };
-    cx.on_nodes(&args.selection, ask).await?.print_table(cx.out, table, |status| cells(status))
+    cx.read_nodes(&args.selection, ask).await?.print_table(cx.out, table, |status| cells(status))
 }
 
 pub(super) async fn confirm(args: Confirm, cx: &Context) -> Result<()> {
-    let confirmed = cx.on_nodes(&args.selection, async |node| {
+    let confirmed = cx.change_nodes(&args.selection, async |node| {
         Ok(node.post::<UpdateStatus>(path::OTA_CONFIRM, &[]).await?)
     });
     let describe =
@@ -59,7 +60,8 @@ pub(super) async fn confirm(args: Confirm, cx: &Context) -> Result<()> {
 }
 
 pub(super) async fn rollback(args: Rollback, cx: &Context) -> Result<()> {
-    let done = cx.on_nodes(&args.selection, async |node| roll_back(node, args.boot_timeout).await);
+    let done =
+        cx.change_nodes(&args.selection, async |node| roll_back(node, args.boot_timeout).await);
     done.await?.print_lines(cx.out, |done| format!("is back on {}", name(&done.firmware)))
 }
 

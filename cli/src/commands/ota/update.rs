@@ -4,13 +4,15 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context as _, Result, bail};
-use spore_protocol::api::{Member, MemberStatus};
+use spore_client::fleet::{self, Coverage, Purpose};
 
-use crate::context::Context;
-use crate::rollout::{self, Options, Scope, patiently};
+use super::progress::ProgressDisplay;
+use crate::args;
+use crate::context::{Context, interrupted};
 use crate::select::Selection;
 use spore_base::firmware::{Content, FirmwareFile, last_build};
-use spore_client::{Address, Node, NodeError};
+use spore_client::{Address, Node};
+use spore_rollout::{Options, Rollout, Scope, patiently};
 
 /// Update every node: a canary first, then the rest together
 #[derive(Debug, clap::Args)]
@@ -22,7 +24,7 @@ pub(crate) struct All {
     #[command(flatten)]
     images: Images,
     #[command(flatten)]
-    options: Options,
+    flags: Flags,
     #[command(flatten)]
     selection: Selection,
 }
@@ -37,7 +39,7 @@ pub(crate) struct One {
     #[command(flatten)]
     images: Images,
     #[command(flatten)]
-    options: Options,
+    flags: Flags,
 }
 
 #[derive(Debug, clap::Args)]
@@ -49,49 +51,89 @@ struct Images {
     paths: Vec<PathBuf>,
 }
 
+#[derive(Clone, Debug, clap::Args)]
+struct Flags {
+    /// Show what would be done, and send nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// Also update nodes that are current, or that run another app
+    #[arg(long)]
+    force: bool,
+    /// How many nodes try each image before the others get it; 0 for none
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    canary: usize,
+    /// How many uploads run at once
+    #[arg(long, value_name = "N", default_value_t = 32, value_parser = at_least_one)]
+    parallel: usize,
+    /// How many nodes reboot together after the canaries [default: all]
+    #[arg(long, value_name = "N", value_parser = at_least_one)]
+    batch: Option<usize>,
+    /// How many nodes may fail before the rollout halts
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    max_failures: usize,
+    /// How long canaries, and each batch but the last, must stay up
+    #[arg(long, value_name = "DURATION", default_value = "3s", value_parser = args::duration)]
+    soak: Duration,
+    /// How long a node may take to come back, after a reboot or a broken upload
+    #[arg(long, value_name = "DURATION", default_value = "30s", value_parser = args::duration)]
+    boot_timeout: Duration,
+}
+
+fn at_least_one(text: &str) -> Result<usize, &'static str> {
+    text.parse().ok().filter(|number| *number > 0).ok_or("give a whole number, 1 or more")
+}
+
 pub(super) async fn all(args: All, cx: &Context) -> Result<()> {
     let files = args.images.load(cx)?;
-    let entry = cx.entry().await?;
-    wait_for_full_list(&entry).await.with_context(|| cx.describe(&entry))?;
-    let mut members = cx.members_of(&entry, &args.selection).await?;
+    let entry = cx.cluster_entry(Purpose::Change).await?;
+    // The entry node may still be restarting from the last rollout.
+    let (client, filter) = (&cx.client, args.selection.filter());
+    let survey = async || fleet::survey(client, &entry.node, &filter, Purpose::Change).await;
+    let fleet = patiently(&entry.node, survey).await.with_context(|| entry.describe())?;
+    fleet.warning.iter().for_each(|warning| cx.out.warn(warning));
+    let mut peers = fleet.chosen()?;
     // A bad image should not take down the one address that the user knows.
-    members.sort_by_key(|(_, member)| entry.is(member));
-    let nodes = members.into_iter().map(|(node, member)| (node, member.status)).collect();
-    cx.out.print(&rollout::run(cx, Scope::Fleet(nodes), &files, &args.options).await?)
+    peers.sort_by_key(|peer| peer.node.is(&entry.node));
+    let nodes = peers.into_iter().map(|peer| (peer.node, peer.member.status)).collect();
+    roll_out(Scope::Fleet(nodes), Some(fleet.coverage()), &files, args.flags, cx).await
 }
 
 pub(super) async fn one(args: One, cx: &Context) -> Result<()> {
     let files = args.images.load(cx)?;
     let node = match cx.client.resolve(&args.host).await {
         Ok(node) => node,
-        Err(error) => member_named(cx, args.host.host()).await.ok_or(error)?,
+        Err(error) => member_named(cx, &args.host).await.ok_or(error)?,
     };
-    cx.out.print(&rollout::run(cx, Scope::Named(node), &files, &args.options).await?)
+    roll_out(Scope::Named(node), None, &files, args.flags, cx).await
 }
 
-async fn member_named(cx: &Context, hostname: &str) -> Option<Node> {
-    let members = cx.entry().await.ok()?.members().await.ok()?;
-    let mut named = members.iter().filter(|member| member.hostname.eq_ignore_ascii_case(hostname));
-    cx.client.member(named.next().filter(|_| named.next().is_none())?)
+async fn member_named(cx: &Context, name: &Address) -> Option<Node> {
+    let selection = Selection { hosts: vec![name.hostname()?.to_owned()], ..Selection::default() };
+    let named = cx.fleet(&selection, Purpose::Change).await.ok()?.chosen().ok()?;
+    <[_; 1]>::try_from(named).ok().map(|[only]| only.node)
 }
 
-/// A node that has just booted, as after the last rollout, is still meeting its peers.
-async fn wait_for_full_list(entry: &Node) -> Result<(), NodeError> {
-    const SETTLED_UPTIME_MS: u64 = 10_000;
-    const MOST_LOOKS: usize = 10;
-    let active = |list: &[Member]| list.iter().filter(|m| m.status == MemberStatus::Active).count();
-    let mut known = None;
-    for _ in 0..MOST_LOOKS {
-        let members = patiently(entry, async || entry.members().await).await?;
-        let uptime = members.iter().map(|member| member.last_seen).max().unwrap_or(0);
-        if uptime > SETTLED_UPTIME_MS || known.replace(active(&members)) == known {
-            break;
-        }
-        // Classic nodes look for each other once a second; native ones answer a newcomer at once.
-        let is_native = members.iter().any(|m| entry.is(m) && m.firmware.is_some());
-        tokio::time::sleep(Duration::from_millis(if is_native { 300 } else { 1200 })).await;
-    }
-    Ok(())
+async fn roll_out(
+    scope: Scope,
+    coverage: Option<Coverage>,
+    files: &[FirmwareFile],
+    flags: Flags,
+    cx: &Context,
+) -> Result<()> {
+    let Flags { dry_run, force, canary, parallel, batch, max_failures, soak, boot_timeout } = flags;
+    let options =
+        Options { dry_run, force, canary, parallel, batch, max_failures, soak, boot_timeout };
+    let report = {
+        let display = ProgressDisplay::new(cx.out);
+        let tell = |progress| display.show(progress);
+        let rollout =
+            Rollout { files, options: &options, keys: &cx.keys, home: &cx.home, tell: &tell };
+        rollout.run(scope, coverage, interrupted).await?
+    };
+    let printed = cx.out.print(&report);
+    cx.out.warn_of_gaps(report.coverage.as_ref());
+    report.warning.iter().for_each(|warning| cx.out.warn(warning));
+    printed
 }
 
 impl Images {

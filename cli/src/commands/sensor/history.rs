@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::chart;
 use crate::context::Context;
 use crate::error::Usage;
+use crate::output::PrintResults;
 use crate::output::{Page, Tone, safe};
 use crate::select::Selection;
 use spore_base::units;
@@ -62,7 +63,8 @@ pub(crate) async fn run(args: Args, cx: &Context) -> Result<()> {
     if args.csv && cx.out.is_json() {
         return Err(Usage("give either --csv or --json".into()).into());
     }
-    let results = cx.on_nodes(&args.selection, async |node| fetch(node, args.since).await).await?;
+    let results =
+        cx.read_nodes(&args.selection, async |node| fetch(node, args.since).await).await?;
     if args.csv {
         results.print(cx.out, write_csv)
     } else {
@@ -109,7 +111,7 @@ fn write_csv(page: &mut Page, nodes: &[(&Node, &Fetched)]) {
                 time.map(|time| humantime::format_rfc3339_millis(time).to_string())
                     .unwrap_or_default(),
                 node.label(),
-                inert(node.hostname().unwrap_or_default()),
+                inert(&node.hostname().unwrap_or_default()),
                 sample.seq.to_string(),
                 inert(&history.quantity),
                 sample.value.to_string(),

@@ -8,9 +8,10 @@ use anyhow::{Context as _, Result, bail};
 use spore_protocol::api::path;
 use spore_protocol::config::settings::{WIFI_PASSWORD, WIFI_SSID};
 
-use crate::commands::config::check;
+use crate::commands::config::document::check;
 use crate::context::Context;
 use crate::error::Usage;
+use crate::output::PrintResults;
 use crate::select::Selection;
 use spore_base::text_file;
 use spore_client::Node;
@@ -33,6 +34,9 @@ pub(crate) struct Args {
     /// The network has no password
     #[arg(long, conflicts_with = "password_stdin")]
     open: bool,
+    /// With --all, go ahead though some nodes are away; they stay on the old network
+    #[arg(long)]
+    force: bool,
 }
 
 pub(super) async fn run(args: Args, selection: &Selection, cx: &Context) -> Result<()> {
@@ -56,9 +60,9 @@ pub(super) async fn run(args: Args, selection: &Selection, cx: &Context) -> Resu
     let ssid_hex = hex::encode(ssid);
     let name = args.ssid.to_str().map_or(("ssid_hex", ssid_hex.as_str()), |name| ("ssid", name));
     let form = [name, ("password", &password)];
-    let change = async |node: &Node| {
+    let change = async |node: &Node, is_classic| {
         // A script whose password went missing must not take a node off the network for good.
-        if password.is_empty() && !args.open && node.status().await?.value.firmware.is_none() {
+        if password.is_empty() && !args.open && is_classic {
             bail!(
                 "no password was given, and a classic node that cannot join does not come back; \
                  nothing was changed. Give one with --password-stdin, or say --open"
@@ -66,7 +70,13 @@ pub(super) async fn run(args: Args, selection: &Selection, cx: &Context) -> Resu
         }
         node.post_and_reboot(path::WIFI_CONFIG, &form).await
     };
-    let results = cx.on_nodes(selection, change).await?;
+    let kinds = cx
+        .change_nodes(selection, async |node| Ok(node.status().await?.firmware.is_none()))
+        .await?;
+    if !args.force && selection.is_everyone() {
+        kinds.require_everyone("a move to another network", |_| true)?;
+    }
+    let results = kinds.then(change).await;
     results.print_lines(cx.out, |_| format!("saved; joining {}", args.ssid.display()))
 }
 

@@ -1,0 +1,17 @@
+//! A cluster's nodes: who exists, where, and how sure that is. Every command, stream and bridge
+//! that concerns several nodes starts from a [`Fleet`].
+
+mod filter;
+mod forget;
+mod listing;
+mod merge;
+mod model;
+mod results;
+mod survey;
+
+pub use self::filter::Filter;
+pub use self::forget::forget;
+pub use self::listing::is_full;
+pub use self::model::{Completeness, Coverage, Fleet, Peer};
+pub use self::results::{NodeResult, Results};
+pub use self::survey::{Purpose, survey};

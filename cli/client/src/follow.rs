@@ -1,0 +1,11 @@
+//! Keeping up with a cluster for as long as a stream, a bridge or the dashboard runs.
+
+mod backoff;
+mod roster;
+mod workers;
+
+pub use self::backoff::Backoff;
+pub use self::roster::{Notice, Peers, Roster};
+pub use self::workers::Workers;
+pub use crate::fleet::Peer;
+pub use crate::shared::Shared;

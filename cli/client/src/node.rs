@@ -1,0 +1,8 @@
+//! A handle on one board.
+
+mod api;
+mod handle;
+mod reboot;
+mod request;
+
+pub use self::handle::Node;

@@ -1,0 +1,67 @@
+//! The requests in which native and classic nodes differ.
+
+use serde_json::{Value, json};
+use spore_protocol::api::{Tasks, path};
+
+use super::handle::Node;
+use crate::error::NodeError;
+use crate::reply::Reply;
+
+impl Node {
+    /// Milliseconds since boot. `None` from an older classic node, which does not say.
+    pub async fn uptime(&self) -> Result<Option<u64>, NodeError> {
+        if let Some(uptime) = self.status().await?.uptime {
+            return Ok(Some(uptime));
+        }
+        match self.get::<Tasks>(path::TASKS_STATUS).await {
+            Ok(tasks) => Ok(Some(tasks.system.uptime)),
+            Err(NodeError::Unsupported(_)) => Ok(None),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Fires an event on this node alone.
+    pub async fn fire(&self, event: &str, payload: &str) -> Result<Value, NodeError> {
+        match self.post(path::NODE_EVENT, &[("event", event), ("payload", payload)]).await {
+            // A classic node takes events only over its WebSocket.
+            Err(NodeError::Unsupported(_)) => {
+                let mut socket = self.events().await?;
+                socket.fire(event, payload).await?;
+                socket.close().await;
+                Ok(json!({ "ok": true }))
+            }
+            reply => reply.map(|reply| reply.value),
+        }
+    }
+
+    /// Fires an event on this node, which sends it to its peers.
+    pub async fn fire_everywhere(&self, event: &str, payload: &str) -> Result<Value, NodeError> {
+        let form = [("event", event), ("payload", payload), ("cluster", "true")];
+        match self.post(path::NODE_EVENT, &form).await {
+            Err(NodeError::Unsupported(_)) => {
+                check_classic_limit(event, payload)?;
+                // Opened first, so that a node without one has not told its peers by then.
+                let mut socket = self.events().await?;
+                let reply: Reply<Value> = self.post(path::CLUSTER_EVENT, &form[..2]).await?;
+                socket.fire(event, payload).await?;
+                socket.close().await;
+                Ok(reply.value)
+            }
+            reply => reply.map(|reply| reply.value),
+        }
+    }
+}
+
+/// A classic node would broadcast the event, and its peers would read only the start of it.
+fn check_classic_limit(event: &str, payload: &str) -> Result<(), NodeError> {
+    const LIMIT: usize = 511;
+    let size = format!("CLUSTER_EVENT:{}", json!({ "event": event, "data": payload })).len();
+    if size <= LIMIT {
+        return Ok(());
+    }
+    let cause = format!(
+        "the event needs a datagram of {size} bytes, and the limit is {LIMIT}; nothing was sent, \
+         so shorten the payload"
+    );
+    Err(NodeError::Refused { status: 413, cause })
+}

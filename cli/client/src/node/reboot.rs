@@ -1,0 +1,62 @@
+//! Requests after which a node restarts, perhaps before its reply is out.
+
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, bail};
+use serde_json::{Value, json};
+
+use super::handle::Node;
+use crate::error::NodeError;
+use spore_base::units;
+
+const POLL: Duration = Duration::from_millis(200);
+const PROBE_TIMEOUT: Duration = Duration::from_secs(2);
+/// How many timeouts to wait for a node that restarted without a word.
+const TIMEOUTS_PER_BOOT: u32 = 4;
+
+impl Node {
+    /// When the reply is lost, a fresh boot shows that the request arrived.
+    pub async fn post_and_reboot(&self, path: &str, form: &[(&str, &str)]) -> Result<Value> {
+        let asked = Instant::now();
+        match self.post(path, form).await {
+            // A chip that reboots in mid-connection sends no reset, so silence counts too.
+            Err(NodeError::Dropped(_) | NodeError::Timeout(_)) => {
+                let limit = asked.elapsed() + self.timeout() * TIMEOUTS_PER_BOOT;
+                self.wait_for_boot(asked, limit).await.context("no reply came")?;
+                Ok(json!({ "status": "restarting" }))
+            }
+            reply => Ok(reply?.value),
+        }
+    }
+
+    /// Waits until the node answers from a boot that began after `asked`.
+    pub async fn wait_for_boot(&self, asked: Instant, limit: Duration) -> Result<()> {
+        self.while_searching(self.poll_uptime(asked, limit)).await
+    }
+
+    async fn poll_uptime(&self, asked: Instant, limit: Duration) -> Result<()> {
+        let probe = self.with_timeout(self.timeout().min(PROBE_TIMEOUT)).without_search();
+        let (mut was_away, mut answers) = (false, false);
+        while asked.elapsed() < limit {
+            let uptime = probe.uptime().await;
+            answers = uptime.is_ok();
+            match uptime {
+                Ok(Some(uptime)) if Duration::from_millis(uptime) <= asked.elapsed() => {
+                    return Ok(());
+                }
+                // An older classic node has no uptime to show.
+                Ok(None) if was_away => return Ok(()),
+                Ok(_) => {}
+                Err(_) => was_away = true,
+            }
+            tokio::time::sleep(POLL).await;
+        }
+        if answers {
+            bail!("it has not restarted after {}; try again", units::span(limit));
+        }
+        bail!(
+            "it is not back after {}, at its address or any other; check its power and signal",
+            units::span(limit)
+        )
+    }
+}
