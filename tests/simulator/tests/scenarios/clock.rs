@@ -27,7 +27,8 @@ fn story(seed: u64, clock_at_boot: u64) -> Vec<Vec<Heard>> {
 #[test]
 fn the_first_and_the_second_wrap_change_nothing() {
     for seed in seeds(1) {
-        let plain = story(seed, 24 * HOUR);
+        // As many digits as at a wrap, or a polled status would take other segments and other draws.
+        let plain = story(seed, 1000 * HOUR);
         assert!(plain[0].iter().any(|event| event.payload.contains("dead")));
         // While joining, while a member is being probed, and while it is dead.
         for lead in [2500, 68 * SECOND, 150 * SECOND] {
