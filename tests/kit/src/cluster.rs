@@ -100,11 +100,11 @@ impl Cluster {
     #[track_caller]
     pub fn settle(&self) {
         let on = || self.iter().filter(|board| board.is_on());
-        for viewer in on() {
-            wait_until(&format!("{viewer} to list every board"), || {
+        for (viewer, board) in on().flat_map(|viewer| on().map(move |board| (viewer, board))) {
+            wait_until(&format!("{viewer} to list {board}"), || {
                 let list = viewer.get("/api/cluster/members").unwrap_or_default();
-                let members = list["members"].as_array().map_or(&[][..], Vec::as_slice);
-                on().all(|board| members.iter().any(|member| describes(member, board)))
+                let mut members = list["members"].as_array().into_iter().flatten();
+                members.any(|member| describes(member, board))
             });
         }
     }

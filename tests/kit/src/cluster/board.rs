@@ -46,7 +46,7 @@ impl Board {
                     port: Some(address.port()),
                     hostname: Some(spec.hostname.clone()),
                     flash_speed: spec.flash_speed,
-                    reboot_time: Duration::from_millis(300),
+                    reboot_time: spec.reboot_time,
                     ..ClassicOptions::default()
                 };
                 options.labels.extend(spec.labels);
@@ -177,9 +177,14 @@ impl Board {
 
     /// Gives a native board this version, and waits until it runs it, on trial.
     pub fn install(&self, version: &str) {
-        let bundle = super::bundle(version, 4096, false);
-        self.request("POST", "/api/node/update", "application/octet-stream", &bundle).unwrap();
-        wait_until(&format!("{self} to run {version}"), || self.version() == version);
+        self.install_bundle(&super::bundle(version, 4096, false));
+    }
+
+    /// The same with a given bundle, whose version must be new to the board.
+    pub fn install_bundle(&self, bundle: &[u8]) {
+        let before = self.version();
+        self.request("POST", "/api/node/update", "application/octet-stream", bundle).unwrap();
+        wait_until(&format!("{self} to leave {before}"), || self.version() != before);
     }
 
     /// Ends a native board's trial. The previous image stays in the idle slot.

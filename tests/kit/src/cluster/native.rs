@@ -47,6 +47,7 @@ impl NativeBoard {
         options.flash = Some(path.clone());
         options.attachment = Attachment::Loopback(segment.clone());
         options.flash_speed = spec.flash_speed.unwrap_or(0);
+        options.reboot_time = spec.reboot_time;
         let basics = [
             ("network.hostname", spec.hostname.as_str()),
             ("cluster.heartbeat_interval_ms", "500"),

@@ -1,5 +1,7 @@
 //! What a board is like when it is first switched on.
 
+use std::time::Duration;
+
 use spore_host::Device;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,13 +17,21 @@ pub struct Spec {
     pub(super) labels: Vec<(String, String)>,
     pub(super) settings: Vec<(String, String)>,
     pub(super) flash_speed: Option<u32>,
+    pub(super) reboot_time: Duration,
     pub(super) app: Option<fn(&mut Device)>,
 }
 
 impl Spec {
     pub fn new(kind: Kind, hostname: &str) -> Self {
-        let (labels, settings) = (Vec::new(), Vec::new());
-        Self { kind, hostname: hostname.into(), labels, settings, flash_speed: None, app: None }
+        Self {
+            kind,
+            hostname: hostname.into(),
+            labels: Vec::new(),
+            settings: Vec::new(),
+            flash_speed: None,
+            reboot_time: Duration::from_millis(if kind == Kind::Native { 100 } else { 300 }),
+            app: None,
+        }
     }
 
     pub fn native(hostname: &str) -> Self {
@@ -46,6 +56,12 @@ impl Spec {
     /// How many bytes of an update it writes in a second. By default there is no limit.
     pub fn flash_speed(mut self, bytes_per_second: u32) -> Self {
         self.flash_speed = Some(bytes_per_second);
+        self
+    }
+
+    /// How long it is unreachable when it restarts by itself. After a power cut it boots at once.
+    pub fn reboot_time(mut self, time: Duration) -> Self {
+        self.reboot_time = time;
         self
     }
 
