@@ -10,6 +10,7 @@ mod report;
 mod script;
 mod truth;
 
+mod forgeries;
 mod release;
 mod rollouts;
 mod seeds;
