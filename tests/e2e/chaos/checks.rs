@@ -122,8 +122,10 @@ fn check_identity(played: &Played, report: &Report, entry: &Entry) -> Verdict {
     require(is_its_address, "the board never had that address")?;
     let is_its_name = truth.hostnames.iter().any(|name| name == entry.text("hostname"));
     require(is_its_name || entry.json["hostname"].is_null(), "the board never had that name")?;
-    let mentions = report.entries().filter(|other| other.json["chipId"] == truth.chip_id);
-    require(mentions.count() == 1, "the board is reported twice")
+    // It may be in both lists: a rotation tries a missing board, and reports how that went.
+    let is_same = |other: &&Entry| other.json["chipId"] == truth.chip_id;
+    let mentions = [&report.results, &report.missing].map(|it| it.iter().filter(is_same).count());
+    require(mentions.iter().all(|count| *count <= 1), "the board is reported twice")
 }
 
 fn check_exit_code(played: &Played, report: &Report) -> Verdict {
