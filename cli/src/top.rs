@@ -12,12 +12,12 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use ratatui::DefaultTerminal;
 use ratatui::crossterm::event::{self, Event, KeyCode, KeyEvent, KeyModifiers};
+use spore_client::follow::{Roster, Shared};
 use tokio::sync::mpsc;
 
 use self::model::Model;
 use self::view::View;
 use crate::context::interrupted;
-use spore_client::follow::{Roster, Shared};
 
 const FRAME: Duration = Duration::from_millis(250);
 

@@ -1,6 +1,5 @@
 //! The MQTT bridge: one connection to the broker, one WebSocket to each node, and an outbox between.
 
-mod board;
 mod broker;
 mod command;
 mod common;
@@ -22,6 +21,8 @@ use std::time::Duration;
 
 use anyhow::Result;
 use spore_base::home::Home;
+use spore_client::fleet::Completeness;
+use spore_client::follow::{Roster, Shared};
 use tokio::sync::Notify;
 
 pub(crate) use self::broker::Broker;
@@ -31,8 +32,8 @@ use self::router::Router;
 use self::session::Session;
 pub(crate) use self::tls::TlsFiles;
 pub(crate) use self::topic::Topics;
+use super::members;
 use crate::output::Output;
-use spore_client::follow::{Roster, Shared};
 
 pub(crate) struct Options {
     pub broker: Broker,
@@ -45,7 +46,7 @@ pub(crate) struct Options {
 
 pub(crate) async fn run(
     options: Options,
-    mut roster: Roster,
+    roster: Roster,
     home: &Home,
     out: Output,
     stop: impl Future<Output = ()>,
@@ -56,14 +57,10 @@ pub(crate) async fn run(
     let router = Shared::new(Router::new(Arc::clone(&common), publisher, &id));
 
     let listed = Notify::new();
-    let following = roster.follow(
-        |notice| out.notice(notice),
-        options.interval,
-        |peers, answered| {
-            router.with(|router| router.set_peers(peers, answered));
-            listed.notify_one();
-        },
-    );
+    let following = members::follow(roster, options.interval, out, |peers, list| {
+        router.with(|router| router.set_peers(peers, list == Some(&Completeness::Complete)));
+        listed.notify_one();
+    });
     let session = Session { common: &common, router: &router, broker: &options.broker, id: &id };
     tokio::select! {
         never = following => match never {},

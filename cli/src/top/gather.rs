@@ -3,11 +3,11 @@
 use std::convert::Infallible;
 use std::time::{Duration, Instant};
 
+use spore_client::Node;
+use spore_client::follow::{Backoff, Roster, Shared, Workers};
 use tokio::time::{MissedTickBehavior, sleep};
 
 use super::model::Model;
-use spore_client::Node;
-use spore_client::follow::{Backoff, Roster, Shared, Workers};
 
 pub(super) async fn run(
     mut roster: Roster,
@@ -16,8 +16,12 @@ pub(super) async fn run(
 ) -> Infallible {
     let mut workers = Workers::default();
     loop {
-        let peers = roster.peers();
-        model.with(|model| model.set_peers(&peers));
+        let mut peers = roster.peers();
+        model.with(|model| {
+            model.set_peers(&peers);
+            model.doubt = roster.completeness().doubt().map(str::to_owned);
+        });
+        peers.retain(|_, peer| peer.missing.is_none());
         workers.sync(&peers, |name, peer| {
             let (name, node, model) = (name.to_owned(), peer.node.clone(), model.clone());
             let work = async move {

@@ -6,12 +6,11 @@ use ratatui::layout::Constraint;
 use ratatui::style::{Color, Style, Stylize};
 use ratatui::text::{Line, Span};
 use ratatui::widgets::{Row, Table};
+use spore_base::units;
 use spore_protocol::api::{Firmware, FirmwareState, MemberStatus};
 
 use super::model::{HISTORY, Watched, latest};
-use crate::commands::cluster::members::labels;
 use crate::output::safe;
-use spore_base::units;
 
 const LOW_HEAP: i64 = 10_000;
 const WEAK_SIGNAL: i64 = -80;
@@ -77,7 +76,7 @@ fn cells(name: &str, node: &Watched, spark: usize) -> [Line<'static>; 8] {
         gauge(signal, sparkline(&node.signal, spark, SIGNAL_RANGE).blue()),
         format!("{:>7}", node.uptime().map_or("-".into(), |ms| units::millis(ms / 1000 * 1000)))
             .into(),
-        text(&labels(&node.peer.member.labels)).dim().into(),
+        text(&node.labels()).dim().into(),
     ]
 }
 

@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
+use spore_client::follow::{Peer, Peers};
 use spore_protocol::api::{Firmware, MemberStatus, NodeStatus};
 
 use super::feed::Feed;
-use spore_client::follow::{Peer, Peers};
 
 /// The widest sparkline.
 pub(super) const HISTORY: usize = 32;
@@ -16,6 +16,8 @@ pub(super) struct Model {
     pub(super) feed: Feed,
     /// Why the member list is stale.
     pub(super) trouble: Option<String>,
+    /// Why the member list may lack nodes.
+    pub(super) doubt: Option<String>,
 }
 
 pub(super) struct Watched {
@@ -33,18 +35,32 @@ pub(super) struct Watched {
 
 impl Model {
     pub(super) fn set_peers(&mut self, peers: &Peers) {
-        self.nodes.retain(|name, _| peers.contains_key(name));
+        // A name can pass to another board, and the figures of a missing node are long out of date.
+        self.nodes.retain(|name, watched| {
+            peers.get(name).is_some_and(|peer| {
+                peer.node.is(&watched.peer.node)
+                    && peer.missing.is_some() == watched.peer.missing.is_some()
+            })
+        });
         for (name, peer) in peers {
-            let new = || {
-                let (status, error, no_events, heap, signal) = Default::default();
-                Watched { peer: peer.clone(), status, error, no_events, heap, signal }
-            };
-            self.nodes.entry(name.clone()).or_insert_with(new).peer = peer.clone();
+            let watched = self.nodes.entry(name.clone()).or_insert_with(|| Watched::new(peer));
+            watched.peer = peer.clone();
         }
     }
 }
 
 impl Watched {
+    fn new(peer: &Peer) -> Self {
+        Self {
+            peer: peer.clone(),
+            status: None,
+            error: None,
+            no_events: None,
+            heap: VecDeque::new(),
+            signal: VecDeque::new(),
+        }
+    }
+
     pub(super) fn record(&mut self, poll: Result<NodeStatus, String>) {
         let status = poll.as_ref().ok();
         let heap = status.map(|status| status.resources.free_heap.into());
@@ -58,13 +74,19 @@ impl Watched {
             history.push_back(sample);
         }
         match poll {
-            Ok(status) => (self.status, self.error) = (Some(status), None),
+            Ok(status) => {
+                self.status = Some(status);
+                self.error = None;
+            }
             Err(error) => self.error = Some(error),
         }
     }
 
     /// The cluster's verdict, or `silent` for an active member that does not answer us.
     pub(super) fn state(&self) -> String {
+        if let Some(last_seen) = self.peer.last_seen_in_words() {
+            return format!("missing, seen {last_seen}");
+        }
         match self.peer.member.status {
             MemberStatus::Active if self.error.is_some() => "silent".to_owned(),
             status => status.to_string(),
@@ -77,6 +99,11 @@ impl Watched {
 
     pub(super) fn firmware(&self) -> Option<&Firmware> {
         self.status.as_ref().map_or(&self.peer.member.firmware, |status| &status.firmware).as_ref()
+    }
+
+    pub(super) fn labels(&self) -> String {
+        let pairs = self.peer.member.labels.iter().map(|(key, value)| format!("{key}={value}"));
+        pairs.collect::<Vec<_>>().join(" ")
     }
 
     pub(super) fn uptime(&self) -> Option<u64> {

@@ -7,15 +7,14 @@ use ratatui::crossterm::event::KeyCode;
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Rect};
 use ratatui::style::{Style, Stylize};
-use ratatui::text::{Line, Span};
+use ratatui::text::{Line, Span, Text};
 use ratatui::widgets::{Block, Borders, Row, Table, TableState};
+use spore_base::units;
 use spore_protocol::api::FirmwareState;
 
 use super::feed::Entry;
 use super::members::{self, text, version};
 use super::model::{Model, Watched, latest};
-use crate::commands::cluster::members::labels;
-use spore_base::units;
 
 /// Each puts the worst first, among nodes that are equally well.
 const ORDERS: [&str; 4] = ["name", "heap", "signal", "uptime"];
@@ -62,7 +61,12 @@ impl View {
         let [title, table, detail, events, keys] =
             Layout::vertical([Length(2), Length(rows), Length(1), Fill(1), Length(1)])
                 .areas(screen);
-        frame.render_widget(summary(model), title);
+        let doubt = model.doubt.as_ref().filter(|_| model.trouble.is_none());
+        let doubt = doubt.map(|it| text(&format!(" Some nodes may be left out: {it}")).yellow());
+        frame.render_widget(
+            Text::from(vec![summary(model), doubt.unwrap_or_default().into()]),
+            title,
+        );
 
         let selected = self.table.selected().unwrap_or(0).min(nodes.len().saturating_sub(1));
         self.table.select(Some(selected));
@@ -73,7 +77,7 @@ impl View {
             &mut self.table,
         );
         frame.render_widget(
-            nodes.get(selected).map_or(" No member matches.".into(), |it| details(it.1)),
+            nodes.get(selected).map_or(" No member matches.".into(), |it| details(it.0, it.1)),
             detail,
         );
 
@@ -127,6 +131,9 @@ fn summary(model: &Model) -> Line<'static> {
         (model.nodes.values().filter(|node| node.is_well()).count(), model.nodes.len());
     let health = format!("  {well} of {all} active");
     line.push_span(if well == all { health.green() } else { health.yellow() });
+    if let count @ 1.. = model.nodes.values().filter(|node| node.peer.missing.is_some()).count() {
+        line.extend([" · ".dim(), format!("{count} missing").red()]);
+    }
 
     let mut versions = BTreeMap::<String, usize>::new();
     model
@@ -145,8 +152,12 @@ fn summary(model: &Model) -> Line<'static> {
 }
 
 /// What the table has no room for.
-fn details(node: &Watched) -> Line<'static> {
+fn details(name: &str, node: &Watched) -> Line<'static> {
     let address = text(&format!(" {}  ", node.peer.node.label()));
+    if node.peer.missing.is_some() {
+        let advice = format!("If it is gone for good: spore cluster forget {name}");
+        return address + text(&advice).yellow();
+    }
     if let Some(error) = node.error.as_ref().or(node.no_events.as_ref()) {
         return address + text(error).yellow();
     }
@@ -155,5 +166,5 @@ fn details(node: &Watched) -> Line<'static> {
         let lowest = units::size(health.min_free_heap.into());
         format!("boot {boots} ({reason})  CPU {load}%  lowest heap {lowest}  ")
     });
-    address + text(&(health.unwrap_or_default() + &labels(&node.peer.member.labels))).dim()
+    address + text(&(health.unwrap_or_default() + &node.labels())).dim()
 }

@@ -3,6 +3,8 @@
 mod access;
 mod certificates;
 mod home_assistant;
+mod identity;
+mod missing;
 mod mqtt;
 mod native;
 mod prometheus;

@@ -111,27 +111,6 @@ fn home_assistant_finds_each_service_switches_it_and_sees_its_state() {
 }
 
 #[test]
-#[ignore = "needs mosquitto"]
-fn a_node_that_the_cluster_forgets_loses_its_status_and_entities() {
-    let (broker, spore, other) = (Mosquitto::start(), user(), user());
-    let hasty =
-        ["active_threshold_ms=2000", "inactive_threshold_ms=2500", "dead_threshold_ms=3000"]
-            .map(|setting| format!("--set=thresholds.node_{setting}"));
-    let entry = spore.sim(&["--nodes", "1", &hasty[0], &hasty[1], &hasty[2]]);
-    let (peer, heartbeat) = (entry.nodes[0].to_string(), "--set=cluster.heartbeat_interval_ms=200");
-    let leaving =
-        other.sim(&["--nodes", "1", "--peer", &peer, "--set=network.hostname=lamp", heartbeat]);
-
-    let seen = broker.subscribe("#");
-    let _bridge = bridge(&spore, &broker, "spore", &["--home-assistant"]);
-    Entity::announced(&seen, "switch", "spore__lamp__relay");
-    drop(leaving);
-    seen.wait_until_cleared("spore/lamp/status");
-    seen.wait_until_cleared("spore/lamp/state/relay");
-    seen.wait_until_cleared("homeassistant/switch/spore__lamp__relay/config");
-}
-
-#[test]
 #[ignore = "needs promtool"]
 fn promtool_accepts_the_metrics_of_a_mixed_cluster() {
     let spore = user();

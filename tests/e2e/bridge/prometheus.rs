@@ -29,7 +29,7 @@ impl Exporter {
         reply
     }
 
-    fn scrape(&self) -> String {
+    pub fn scrape(&self) -> String {
         let reply = self.ask("GET /metrics HTTP/1.1\r\nHost: x\r\n\r\n");
         assert!(reply.starts_with("HTTP/1.1 200"), "{reply}");
         reply.split_once("\r\n\r\n").unwrap().1.to_owned()
@@ -96,7 +96,8 @@ fn scraping_costs_the_nodes_nothing() {
     let first = exporter.wait_for(&[&up("a", 1)]);
     (0..50).for_each(|_| assert_eq!(exporter.scrape(), first));
     let paths = ["/api/cluster/members", "/api/node/status", "/api/tasks/status"];
-    assert_eq!(paths.map(|path| node.requests(path)), [1, 1, 1]);
+    // The second status checks whose tasks those were.
+    assert_eq!(paths.map(|path| node.requests(path)), [1, 2, 1]);
 }
 
 #[test]
@@ -128,4 +129,19 @@ fn one_series_says_whether_the_cluster_answers_from_the_start() {
     exporter.wait_for(&["\nspore_cluster_up 1\n"]);
     node.set_condition(Condition::Off);
     exporter.wait_for(&["\nspore_cluster_up 0\n"]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+#[ignore = "needs root and iproute2"]
+fn it_waits_for_an_entry_node_whose_name_is_not_known_yet() {
+    // A network of its own, so that no name server is asked.
+    spore_testkit::lan::Namespace::new().unwrap().enter(|| {
+        let spore = user().env("API_NODE", "lamp");
+        let exporter = Exporter::start(&spore, "250ms");
+        exporter.process.wait_for_stderr("cannot find a host named 'lamp'");
+        exporter.wait_for(&["\nspore_cluster_up 0\n"]);
+        let _sim = crate::native::lamp(&spore);
+        exporter.wait_for(&[&up("lamp", 1)]);
+    });
 }

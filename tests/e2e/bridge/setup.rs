@@ -1,6 +1,7 @@
 use std::net::SocketAddr;
 
 use spore_testkit::classic::{ClassicNode, ClassicOptions};
+use spore_testkit::cluster::Spec;
 use spore_testkit::mosquitto::Mosquitto;
 use spore_testkit::process::Process;
 use spore_testkit::spore::Spore;
@@ -13,6 +14,16 @@ pub fn user() -> Spore {
 pub fn classic(hostname: &str, peers: &[SocketAddr]) -> ClassicNode {
     let hostname = Some(hostname.to_owned());
     ClassicNode::start(ClassicOptions { hostname, peers: peers.to_vec(), ..Default::default() })
+}
+
+/// A native board with the stock services, which forgets a silent peer after three seconds.
+pub fn hasty(hostname: &str) -> Spec {
+    Spec::native(hostname)
+        .app(spore_cli::sim::app)
+        .setting("cluster.heartbeat_interval_ms", "200")
+        .setting("thresholds.node_active_threshold_ms", "2000")
+        .setting("thresholds.node_inactive_threshold_ms", "2500")
+        .setting("thresholds.node_dead_threshold_ms", "3000")
 }
 
 /// Returns once it is online.

@@ -4,12 +4,12 @@ use std::convert::Infallible;
 use std::time::Duration;
 
 use spore_base::units;
+use spore_client::follow::Shared;
 use tokio::sync::Notify;
 
 use super::outbox::Outbox;
 use super::topic::Topics;
 use crate::output::Output;
-use spore_client::follow::Shared;
 
 const REPORT_EVERY: Duration = Duration::from_secs(2);
 

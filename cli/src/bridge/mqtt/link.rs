@@ -6,14 +6,14 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use serde_json::Value;
+use spore_client::follow::{Backoff, Shared};
 use spore_client::{Event, EventSocket, Node, NodeError};
-use tokio::sync::mpsc;
+use tokio::sync::{Notify, mpsc};
 use tokio::time::Instant;
 
 use super::command::Command;
 use super::common::Common;
 use super::home_assistant::Device;
-use spore_client::follow::{Backoff, Shared};
 
 const MAX_WAITING_COMMANDS: usize = 64;
 /// A command waits this long for a node that is restarting. Later it would be a surprise.
@@ -34,12 +34,18 @@ pub(super) struct Link {
     commands: mpsc::Sender<Command>,
     trouble: Shared<Option<Trouble>>,
     device_id: Option<String>,
+    retry: Arc<Notify>,
 }
 
 impl Link {
     /// Returns false if too many commands are waiting.
     pub(super) fn send(&self, command: Command) -> bool {
         self.commands.try_send(command).is_ok()
+    }
+
+    /// Cuts short the pause between two attempts to connect.
+    pub(super) fn retry_now(&self) {
+        self.retry.notify_one();
     }
 
     pub(super) fn trouble(&self) -> Option<Trouble> {
@@ -61,7 +67,9 @@ pub(super) fn start(
     let (sender, commands) = mpsc::channel(MAX_WAITING_COMMANDS);
     let trouble = Shared::default();
     let device_id = device.as_ref().map(|device| device.id().to_owned());
-    let link = Link { commands: sender, trouble: trouble.clone(), device_id };
+    let retry = Arc::new(Notify::new());
+    let link =
+        Link { commands: sender, trouble: trouble.clone(), device_id, retry: Arc::clone(&retry) };
     let task = LinkTask {
         common,
         name: name.to_owned(),
@@ -73,7 +81,7 @@ pub(super) fn start(
         failing_since: None,
         trouble,
     };
-    (link, task.run())
+    (link, task.run(retry))
 }
 
 struct LinkTask {
@@ -91,12 +99,15 @@ struct LinkTask {
 }
 
 impl LinkTask {
-    async fn run(mut self) {
+    async fn run(mut self, retry: Arc<Notify>) {
         let mut backoff = Backoff::new();
         loop {
             let Err(error) = self.relay().await;
             self.report(&error);
-            backoff.wait().await;
+            tokio::select! {
+                () = backoff.wait() => {}
+                () = retry.notified() => backoff = Backoff::new(),
+            }
         }
     }
 

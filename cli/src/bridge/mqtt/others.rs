@@ -7,9 +7,8 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
+use spore_client::NodeId;
 use tokio::time::Instant;
-
-use super::board::Board;
 
 /// How long a running bridge has to announce itself.
 pub(super) const ANSWER_TIME: Duration = Duration::from_secs(2);
@@ -23,7 +22,8 @@ pub(super) struct Announcement {
     pub rank: u32,
     /// It has just connected, and asks the others to announce themselves.
     pub asks: bool,
-    pub nodes: BTreeMap<String, Board>,
+    /// By name, each with its board if that is known.
+    pub nodes: BTreeMap<String, Option<NodeId>>,
 }
 
 #[derive(Default)]
@@ -70,11 +70,11 @@ impl Others {
     }
 
     /// Whether one that came before `own` serves this name, or this board under another name.
-    pub(super) fn come_first(&self, own: &Announcement, name: &str, board: &Board) -> bool {
+    pub(super) fn come_first(&self, own: &Announcement, name: &str, board: Option<NodeId>) -> bool {
+        let is_it = |theirs: &NodeId| board.is_some_and(|board| board.matches(*theirs));
         let announcements = self.0.values().map(|other| &other.announcement);
         announcements.filter(|other| (other.rank, &other.id) < (own.rank, &own.id)).any(|other| {
-            other.nodes.contains_key(name)
-                || other.nodes.values().any(|theirs| theirs.is(board) == Some(true))
+            other.nodes.contains_key(name) || other.nodes.values().flatten().any(is_it)
         })
     }
 }
@@ -83,8 +83,8 @@ impl Others {
 mod tests {
     use super::*;
 
-    fn board(chip_id: u32) -> Board {
-        Board { chip_id: Some(chip_id), mac: None }
+    fn board(chip_id: u32) -> Option<NodeId> {
+        Some(NodeId { chip_id, mac: None })
     }
 
     fn bridge(id: &str, rank: u32) -> Announcement {
@@ -95,7 +95,7 @@ mod tests {
     fn the_earlier_bridge_has_a_node_by_name_and_by_board() {
         let mut others = Others::default();
         others.hear(bridge("m", 1));
-        let yields = |own, name, chip_id| others.come_first(&own, name, &board(chip_id));
+        let yields = |own, name, chip_id| others.come_first(&own, name, board(chip_id));
         assert!(yields(bridge("a", 2), "lamp", 2) && yields(bridge("a", 2), "desk", 1));
         assert!(!yields(bridge("a", 2), "desk", 2) && !yields(bridge("z", 0), "lamp", 1));
         assert!(yields(bridge("z", 1), "lamp", 1) && !yields(bridge("a", 1), "lamp", 1));

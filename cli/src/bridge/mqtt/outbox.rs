@@ -49,8 +49,8 @@ impl Outbox {
         }
     }
 
-    pub(super) fn holds(&self, topic: &str) -> bool {
-        self.queues().retained.contains_key(topic)
+    pub(super) fn retained(&self, topic: &str) -> Option<String> {
+        self.queues().retained.get(topic).cloned()
     }
 
     pub(super) fn clear(&self, topic: String) {

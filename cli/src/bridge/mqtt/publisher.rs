@@ -5,14 +5,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use spore_base::home::Home;
+use spore_client::follow::{Peer, Peers};
 
-use super::board::Board;
 use super::common::Common;
 use super::home_assistant::{self, Device, DeviceIds, Owner, Record};
 use super::link::Trouble;
 use super::status::{self, Stored};
 use super::topic::Topics;
-use spore_client::follow::{Peer, Peers};
 
 pub(super) struct Publisher {
     common: Arc<Common>,
@@ -20,7 +19,7 @@ pub(super) struct Publisher {
     home_assistant: Option<HomeAssistant>,
     /// The names whose status we publish, each with its device id.
     published: BTreeMap<String, Option<String>>,
-    /// The statuses that the broker held when we subscribed, each with its device id.
+    /// Statuses on the broker of nodes that may be gone, each with its device id.
     leftovers: BTreeMap<String, (Stored, Option<String>)>,
 }
 
@@ -56,8 +55,7 @@ impl Publisher {
 
     pub(super) fn assign_ids(&mut self, peers: &Peers) {
         let Some(HomeAssistant { ids, devices, .. }) = &mut self.home_assistant else { return };
-        let owner =
-            |(name, peer): (&String, &Peer)| Owner::new(name, &peer.member, Board::of(peer));
+        let owner = |(name, peer): (&String, &Peer)| Owner::new(name, &peer.member, peer.node.id());
         *devices = ids.assign(peers.iter().map(owner).collect());
         ids.save().unwrap_or_else(|error| warn_of_ids(&self.common, &error));
     }
@@ -72,7 +70,7 @@ impl Publisher {
     }
 
     /// Publishes the statuses of `served`, and clears what is left of other nodes, unless another
-    /// bridge serves them. Leftovers wait for a list that `is_complete`.
+    /// bridge serves them. Only a list that `is_complete` shows that a node is gone.
     pub(super) fn publish(
         &mut self,
         served: &Peers,
@@ -83,7 +81,20 @@ impl Publisher {
         let Common { topics, outbox, .. } = &*self.common;
         let now = served.keys().map(|name| (name.clone(), self.device_id(name).map(str::to_owned)));
         let now = now.collect();
-        let mut before: Vec<_> = std::mem::replace(&mut self.published, now).into_iter().collect();
+        let mut before = Vec::new();
+        for (name, id) in std::mem::replace(&mut self.published, now) {
+            if served.contains_key(&name) {
+                before.push((name, id));
+            } else {
+                let status = outbox.retained(&topics.status(&name)).unwrap_or_default();
+                let stored = Stored::read(&name, status.as_bytes());
+                // A missing node leaves the list when the user forgets it, so nothing is in doubt.
+                match stored.is_missing() {
+                    true => before.push((name, id)),
+                    false => _ = self.leftovers.insert(name, (stored, id)),
+                }
+            }
+        }
         let is_decided =
             |name: &String| is_complete || served.contains_key(name) || is_served_elsewhere(name);
         let decided = self.leftovers.extract_if(.., |name, _| is_decided(name));

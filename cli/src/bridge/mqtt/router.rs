@@ -5,16 +5,15 @@ use std::sync::Arc;
 use rumqttc::Publish;
 use serde_json::json;
 use spore_base::units;
+use spore_client::follow::{Peer, Peers, Workers};
 use tokio::time::Instant;
 
-use super::board::Board;
 use super::command::{Command, MAX_FRAME};
 use super::common::Common;
 use super::link::{self, Link};
 use super::others::{ANSWER_TIME, Announcement, Others};
 use super::publisher::Publisher;
 use super::topic::{OFFLINE, ONLINE, Subject};
-use spore_client::follow::{Peer, Peers, Workers};
 
 /// Far above any status or announcement.
 const MAX_MESSAGE: usize = 1 << 20;
@@ -70,6 +69,14 @@ impl Router {
     }
 
     pub(super) fn set_peers(&mut self, peers: &Peers, is_complete: bool) {
+        for (name, link) in self.links.iter() {
+            if let Some((old, new)) = self.peers.get(name).zip(peers.get(name))
+                && new.is_active()
+                && (!old.is_active() || old.member.address() != new.member.address())
+            {
+                link.retry_now();
+            }
+        }
         self.peers = peers.clone();
         self.is_complete = is_complete;
         self.update();
@@ -126,12 +133,12 @@ impl Router {
 
         self.publisher.assign_ids(&self.peers);
         let mut served = self.peers.clone();
-        served.retain(|name, peer| !self.others.come_first(&self.own, name, &Board::of(peer)));
+        served.retain(|name, peer| !self.others.come_first(&self.own, name, peer.node.id()));
         self.sync_links(&served);
         let trouble = |name: &str| self.links.get(name)?.trouble();
         self.publisher.publish(&served, trouble, |name| self.others.serve(name), self.is_complete);
 
-        let nodes = served.iter().map(|(name, peer)| (name.clone(), Board::of(peer))).collect();
+        let nodes = served.iter().map(|(name, peer)| (name.clone(), peer.node.id())).collect();
         if self.own.nodes != nodes || ended.is_some() {
             self.own.nodes = nodes;
             self.announce(false);
@@ -152,7 +159,9 @@ impl Router {
             Subject::Announcement if *retain => return,
             Subject::Announcement => return self.hear_announcement(payload),
             // An older bridge has taken our nodes for its leftovers.
-            Subject::Status { .. } if payload.is_empty() && self.common.outbox.holds(topic) => {
+            Subject::Status { .. }
+                if payload.is_empty() && self.common.outbox.retained(topic).is_some() =>
+            {
                 return self.common.outbox.repeat_all();
             }
             Subject::Status { node } => return self.publisher.hear(node, payload, *retain),
@@ -195,13 +204,15 @@ impl Router {
             let device = self.publisher.device(name);
             link::start(Arc::clone(&self.common), name, peer.node.clone(), device)
         };
+        let mut present = served.clone();
+        present.retain(|_, peer| peer.missing.is_none());
         // A link that announces another device than its node now is has to start again.
-        let mut unchanged = served.clone();
+        let mut unchanged = present.clone();
         unchanged.retain(|name, _| {
             self.links.get(name).is_some_and(|it| it.device_id() == self.publisher.device_id(name))
         });
         self.links.sync(&unchanged, start);
-        self.links.sync(served, start);
+        self.links.sync(&present, start);
     }
 
     fn hear_state(&mut self, message: &Publish) {
@@ -274,6 +285,9 @@ impl Router {
             None => self.links.iter().for_each(|(name, link)| send(name, link)),
             Some((name, Some(link))) => send(name, link),
             Some((name, None)) if self.others.serve(name) => {}
+            Some((name, None)) if self.peers.contains_key(name) => {
+                undelivered(name, "it is missing")
+            }
             Some((name, None)) => undelivered(name, "no member has this name"),
         }
     }

@@ -10,6 +10,7 @@ use rumqttc::{
     Request, SubscribeFilter, SubscribeReasonCode,
 };
 use serde::Serialize;
+use spore_client::follow::{Backoff, Shared};
 
 use super::broker::Broker;
 use super::common::Common;
@@ -18,7 +19,6 @@ use super::outbox::Message;
 use super::router::Router;
 use super::topic::OFFLINE;
 use crate::output::{Page, Report};
-use spore_client::follow::{Backoff, Shared};
 
 const KEEP_ALIVE: Duration = Duration::from_secs(15);
 /// The most that MQTT can carry. A packet over the limit would end the connection before its topic

@@ -1,11 +1,13 @@
 //! The payload of a node's `status` topic.
 
 use serde_json::{Value, json};
+use spore_client::follow::Peer;
 use spore_protocol::api::Member;
 
 use super::home_assistant::{Owner, Record};
 use super::link::Trouble;
-use spore_client::follow::Peer;
+
+const MISSING: &str = "missing";
 
 /// Without the figures that change at every poll, so that a message means news.
 pub(super) fn payload(peer: &Peer, trouble: Option<Trouble>, device: Option<&Record>) -> String {
@@ -16,8 +18,14 @@ pub(super) fn payload(peer: &Peer, trouble: Option<Trouble>, device: Option<&Rec
         fields.insert("status".into(), json!(status));
         fields.insert("cause".into(), json!(cause));
     }
+    if let Some(last_seen) = peer.missing {
+        let last_seen = humantime::format_rfc3339_seconds(last_seen).to_string();
+        fields.insert("status".into(), json!(MISSING));
+        fields.insert("lastSeen".into(), json!(last_seen));
+    }
     if let Some(Record { id, owner }) = device {
         let mut device = json!(owner.board);
+        // Indexing makes an object of the `null` of an unknown board.
         device["id"] = json!(id);
         fields.insert("device".into(), device);
     }
@@ -42,8 +50,12 @@ impl Stored {
 
     pub(super) fn owner(&self) -> Owner {
         let member: Member = serde_json::from_value(self.status.clone()).unwrap_or_default();
-        let board = serde_json::from_value(self.status["device"].clone()).unwrap_or_default();
+        let board = serde_json::from_value(self.status["device"].clone()).ok();
         Owner::new(&self.name, &member, board)
+    }
+
+    pub(super) fn is_missing(&self) -> bool {
+        self.status["status"] == MISSING
     }
 
     /// If it says `active`, the same status with `inactive`.

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
+use std::time::SystemTime;
 
 use prometheus_client::collector::Collector;
 use prometheus_client::encoding::{DescriptorEncoder, NoLabelSet, prometheus_text};
@@ -29,7 +30,9 @@ macro_rules! metrics {
 
 metrics! {
     CLUSTER_UP: Gauge "spore_cluster_up" "Whether a node answered the last request for the member list.";
+    CLUSTER_COMPLETE: Gauge "spore_cluster_list_complete" "Whether the member list is known to hold every node.";
     UP: Gauge "spore_node_up" "Whether the node answered its last poll.";
+    LAST_SEEN: Gauge "spore_node_last_seen_timestamp_seconds" "When a missing node was last seen.";
     INFO: Gauge "spore_node_info" "The node's address and firmware, in the labels.";
     LABEL: Gauge "spore_node_label_info" "One of the node's own labels.";
     HEAP: Gauge "spore_node_heap_free_bytes" "Free heap.";
@@ -56,16 +59,24 @@ type Sample = (Labels, f64);
 pub(super) struct Metrics(BTreeMap<&'static str, (Metric, Vec<Sample>)>);
 
 impl Metrics {
-    pub(super) fn add_cluster(&mut self, is_up: bool) {
+    pub(super) fn add_cluster(&mut self, is_up: bool, is_complete: bool) {
         self.set(CLUSTER_UP, &Labels::default(), is_up);
+        self.set(CLUSTER_COMPLETE, &Labels::default(), is_complete);
     }
 
-    pub(super) fn add(&mut self, hostname: &str, address: &str, reading: &Reading) {
+    pub(super) fn add_missing(&mut self, hostname: &str, last_seen: SystemTime) {
+        let node = with(&[], [("hostname", hostname)]);
+        let since_1970 = last_seen.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
+        self.set(UP, &node, false);
+        self.set(LAST_SEEN, &node, since_1970.as_secs() as f64);
+    }
+
+    pub(super) fn add(&mut self, hostname: &str, reading: &Reading) {
         let node = with(&[], [("hostname", hostname)]);
         match reading {
             Reading::NotYetAsked => {}
             Reading::Down => self.set(UP, &node, false),
-            Reading::Up(figures) => self.add_node(&node, address, figures),
+            Reading::Up(figures) => self.add_node(&node, figures),
         }
     }
 
@@ -77,7 +88,7 @@ impl Metrics {
         text
     }
 
-    fn add_node(&mut self, node: &Labels, address: &str, Figures { status, tasks }: &Figures) {
+    fn add_node(&mut self, node: &Labels, Figures { address, status, tasks }: &Figures) {
         self.set(UP, node, true);
         self.set(HEAP, node, status.resources.free_heap);
         if let Some(uptime) = status.uptime.or(tasks.as_ref().map(|tasks| tasks.system.uptime)) {
@@ -88,7 +99,7 @@ impl Metrics {
         let firmware = status.firmware.clone().unwrap_or_default();
         let state = firmware.state.map(|state| state.to_string()).unwrap_or_default();
         let info = [
-            ("address", address),
+            ("address", address.as_str()),
             ("kind", kind),
             ("app", &firmware.app),
             ("version", &firmware.version),

@@ -12,6 +12,8 @@ pub(super) enum Reading {
 }
 
 pub(super) struct Figures {
+    /// Where it answered.
+    pub address: String,
     pub status: NodeStatus,
     /// Older classic nodes have none, and a node short of memory refuses to list them.
     pub tasks: Option<Tasks>,
@@ -25,6 +27,6 @@ impl Reading {
         };
         status.api = Vec::new();
         let tasks = node.get(path::TASKS_STATUS).await.ok().map(|reply| reply.value);
-        Self::Up(Box::new(Figures { status, tasks }))
+        Self::Up(Box::new(Figures { address: node.label(), status, tasks }))
     }
 }

@@ -12,9 +12,8 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use spore_base::home::{self, Home};
 use spore_base::text_file;
+use spore_client::NodeId;
 use spore_protocol::api::Member;
-
-use crate::bridge::mqtt::board::Board;
 
 const VERSION: u32 = 1;
 const MAX_RECORDS: usize = 2048;
@@ -30,7 +29,7 @@ pub(crate) struct Owner {
     address: String,
     app: Option<String>,
     #[serde(flatten)]
-    pub board: Board,
+    pub board: Option<NodeId>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -47,7 +46,7 @@ struct IdFile {
 }
 
 impl Owner {
-    pub(crate) fn new(name: &str, member: &Member, board: Board) -> Self {
+    pub(crate) fn new(name: &str, member: &Member, board: Option<NodeId>) -> Self {
         Self {
             name: name.to_owned(),
             hostname: member.hostname.clone(),
@@ -57,10 +56,15 @@ impl Owner {
         }
     }
 
+    /// `None` if either board is not known.
+    fn is_same_board(&self, other: &Self) -> Option<bool> {
+        Some(self.board?.matches(other.board?))
+    }
+
     /// How well `node` fits, the best being 0. An older bridge's status does not name the board.
     fn distance(&self, node: &Self) -> Option<u8> {
         let same_address = self.address == node.address;
-        match self.board.is(&node.board) {
+        match self.is_same_board(node) {
             Some(true) if self.board == node.board => Some(0),
             Some(same) => same.then_some(1),
             None if same_address && self.hostname == node.hostname => Some(2),
@@ -108,16 +112,18 @@ impl DeviceIds {
             let fit = |node| Some((record.owner.distance(node)?, age, record, node));
             fits.extend(nodes.iter().filter_map(fit));
         }
-        fits.sort_by_key(|&(distance, age, ..)| (distance, age));
+        // Only their names tell two boards with one chip id apart.
+        fits.sort_by_key(|&(distance, age, record, node)| {
+            (distance, record.owner.name != node.name, age)
+        });
 
         let mut assigned = BTreeMap::new();
         let mut taken = BTreeSet::new();
         for (_, _, record, node) in fits {
             if !assigned.contains_key(&node.name) && taken.insert(record.id.clone()) {
                 let mut owner = node.clone();
-                // A member list may leave out what an earlier one said about the board.
-                owner.board.chip_id = owner.board.chip_id.or(record.owner.board.chip_id);
-                owner.board.mac = owner.board.mac.or(record.owner.board.mac.clone());
+                // A member list may leave out what an earlier one said.
+                owner.board = owner.board.or(record.owner.board);
                 assigned.insert(node.name.clone(), Record { id: record.id.clone(), owner });
             }
         }
@@ -165,10 +171,9 @@ impl DeviceIds {
 /// `newer`, and then the older records that it does not replace.
 fn merge(mut newer: Vec<Record>, older: &[Record]) -> Vec<Record> {
     let is_replaced = |old: &Record| {
-        newer.iter().any(|new| match new.owner.board.is(&old.owner.board) {
-            Some(same_board) => same_board,
-            // A record that names its board says more than one that does not.
-            None => new.id == old.id && old.owner.board == Board::default(),
+        let mut same_id = newer.iter().filter(|new| new.id == old.id);
+        same_id.any(|new| {
+            old.owner.board.is_none() || new.owner.is_same_board(&old.owner) == Some(true)
         })
     };
     let kept: Vec<_> = older.iter().filter(|old| !is_replaced(old)).cloned().collect();

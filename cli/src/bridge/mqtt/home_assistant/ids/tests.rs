@@ -10,7 +10,7 @@ fn node(name: &str, host: u8, chip_id: Option<u32>) -> Owner {
         hostname: name.split('@').next().unwrap().into(),
         address: format!("10.0.0.{host}:80"),
         app: None,
-        board: Board { chip_id, mac: None },
+        board: chip_id.map(|chip_id| NodeId { chip_id, mac: None }),
     }
 }
 
