@@ -6,6 +6,7 @@ mod budgets;
 mod building;
 mod firmware;
 mod images;
+mod large_cluster;
 mod network;
 mod recovery;
 mod rules;

@@ -1,0 +1,11 @@
+//! Which nodes a command reaches, and what it says of the others.
+
+mod backup;
+mod identity;
+#[cfg(target_os = "linux")]
+mod lan;
+mod lists;
+mod missing;
+mod older;
+mod reports;
+mod support;
