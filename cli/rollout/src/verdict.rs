@@ -68,6 +68,7 @@ pub fn explain(reason: RollbackReason) -> &'static str {
         RollbackReason::Hung => "the new image hung",
         RollbackReason::NoNetwork => "the new image could not join the network",
         RollbackReason::DidNotStart => "the new image did not start",
+        RollbackReason::LowMemory => "the new image left too little memory",
         RollbackReason::Requested => "a rollback was requested",
         _ => "the new image was given up",
     }

@@ -7,7 +7,7 @@ mod status;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use serde_json::Value;
+use serde_json::{Value, json};
 use spore_protocol::api::{Endpoints, Param, path};
 
 use crate::context::Context;
@@ -74,7 +74,7 @@ async fn restart(node: &Node, wait: bool) -> Result<Value> {
     if wait {
         node.wait_for_boot(asked, BOOT_TIMEOUT).await?;
     }
-    Ok(reply)
+    Ok(reply.unwrap_or_else(|| json!({ "status": "restarting" })))
 }
 
 fn render_endpoints(page: &mut Page, list: &Endpoints) {

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 use spore_testkit::cluster::{Cluster, OUTAGE, Spec};
 use spore_testkit::spore::Spore;
 
-use crate::support::{run, user};
+use crate::support::{run, setting, user};
 
 fn backed_up() -> (Cluster, Spore, Value) {
     let room = |name, room| Spec::native(name).label("room", room);
@@ -28,19 +28,19 @@ fn each_board_gets_its_own_settings_back_wherever_it_is_and_whatever_it_is_calle
     cluster.trade(1, 2, OUTAGE);
     cluster.add(Spec::native("new").label("room", "shed"));
     cluster.settle();
-    let setting = |index: usize, key| cluster[index].native().flash().setting(key);
+    let stored = |index: usize, key| setting(&cluster[index], key);
 
     let plan = run(&spore, "config import backup.json --all --dry-run").ok();
     plan.prints(r#""lost" -> "attic""#).prints(r#""750" -> "500""#).prints("nothing to change");
-    assert_eq!(setting(1, "labels.room"), "lost");
+    assert_eq!(stored(1, "labels.room"), "lost");
 
     run(&spore, "config import backup.json --all").ok().says("is not in the backup");
     assert_eq!(
-        [0, 1, 2, 3].map(|it| setting(it, "labels.room")),
+        [0, 1, 2, 3].map(|it| stored(it, "labels.room")),
         ["hall", "attic", "cellar", "shed"]
     );
-    assert_eq!([1, 2].map(|it| setting(it, "network.hostname")), ["a", "b"]);
-    assert_eq!(setting(1, "labels.extra"), "");
+    assert_eq!([1, 2].map(|it| stored(it, "network.hostname")), ["a", "b"]);
+    assert_eq!(stored(1, "labels.extra"), "");
     let again = run(&spore, "config import backup.json --all --dry-run --json").ok().json();
     assert!(
         again["results"].as_array().unwrap().iter().all(|it| it["data"]["changes"] == json!([]))
@@ -58,7 +58,7 @@ fn a_backup_without_ids_goes_by_names_and_never_guesses() {
     cluster[2].rename("a");
     cluster.settle();
     run(&spore, "config import backup.json --all").exits(1).says("is not unique");
-    let rooms = [0, 1, 2].map(|index| cluster[index].native().flash().setting("labels.room"));
+    let rooms = [0, 1, 2].map(|index| setting(&cluster[index], "labels.room"));
     assert_eq!(rooms, ["hall", "lost", "lost"]);
 }
 

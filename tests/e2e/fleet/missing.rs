@@ -114,7 +114,7 @@ fn a_step_that_would_cut_it_off_waits_for_it_or_for_force() {
     ] {
         run(&spore, command).exits(1).says("nothing was changed").says("fan (").says("--force");
     }
-    assert_eq!((flash().key_id(), flash().setting("network.udp_port")), (None, String::new()));
+    assert_eq!((flash().key_id(), flash().setting("network.udp_port")), (None, "4210".into()));
     for harmless in ["config set network.udp_port=4210 labels.room=attic --all", "key remove --all"]
     {
         run(&spore, harmless).ok();

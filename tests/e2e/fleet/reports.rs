@@ -1,11 +1,14 @@
 //! A command claims no more than it knows.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use serde_json::json;
 use spore_testkit::cluster::{Cluster, Spec, bundle};
 use spore_testkit::spore::Spore;
 use spore_testkit::wait::wait_until;
 
-use crate::support::{column, run, user};
+use crate::older::relay;
+use crate::support::{column, run, setting, user};
 
 #[test]
 fn a_cluster_event_names_who_may_have_missed_it() {
@@ -41,7 +44,7 @@ fn a_call_names_the_real_parameter_for_a_mistyped_one() {
     let done = run(&spore, "node call POST /api/neopattern colour=FF0000 --json").ok();
     assert!(done.says("did you mean 'color'?").json()["results"][0]["warnings"][0].is_string());
     run(&spore, "node call GET /api/node/logs?from=3").ok().says("'from'").says("it takes since");
-    for right in ["/api/neopattern color=FF0000", "/api/config labels.room=attic"] {
+    for right in ["/api/neopattern color=#FF0000", "/api/config labels.room=attic"] {
         assert!(!run(&spore, &format!("node call POST {right}")).ok().stderr.contains("warning"));
     }
 }
@@ -61,5 +64,23 @@ fn a_node_below_its_critical_heap_is_still_restarted_configured_and_rolled_back(
     run(&hub, "config set labels.floor=top --host lamp").ok();
     run(&lamp, "node restart --wait").ok();
     run(&lamp, "ota rollback").ok().prints("is back on sim 1.0.0");
-    assert_eq!(cluster[1].native().flash().setting("labels.floor"), "top");
+    assert_eq!(setting(&cluster[1], "labels.floor"), "top");
+}
+
+#[test]
+fn a_restart_for_another_reason_is_no_proof_that_a_network_was_saved() {
+    let cluster = Cluster::start([Spec::native("lamp")]);
+    let (lamp, is_first) = (cluster[0].address(), AtomicBool::new(true));
+    let route = move |request: &str| {
+        if request.starts_with("POST") && is_first.swap(false, Ordering::SeqCst) {
+            run(&user(lamp), "wifi set first --open").ok();
+            // Nothing listens there, so the request is lost.
+            return ([127, 0, 0, 1], 1).into();
+        }
+        lamp
+    };
+    run(&user(relay(route, |_| ())), "wifi set second --open").ok().prints("joining second");
+    wait_until("the second network", || {
+        cluster[0].get("/api/network/status").is_ok_and(|status| status["wifi"]["ssid"] == "second")
+    });
 }

@@ -1,10 +1,10 @@
 use std::net::SocketAddr;
 
 use serde_json::Value;
-use spore_testkit::cluster::{Cluster, Spec};
+use spore_testkit::cluster::{Board, Cluster, Spec};
 use spore_testkit::process::Finished;
 use spore_testkit::spore::Spore;
-use spore_testkit::wait::wait_until;
+use spore_testkit::wait::{wait_for, wait_until};
 
 pub fn user(entry: SocketAddr) -> Spore {
     Spore::new(env!("CARGO_BIN_EXE_spore")).entry(entry)
@@ -21,6 +21,13 @@ pub fn column(list: &Value, field: &str) -> Vec<String> {
     let mut column: Vec<_> = list.as_array().into_iter().flatten().map(text).collect();
     column.sort();
     column
+}
+
+/// A text setting or a label, read past `spore`. It is empty if the board has none.
+pub fn setting(board: &Board, key: &str) -> String {
+    let config = wait_for("the board's config", || board.get("/api/config").ok());
+    let value = config.pointer(&format!("/{}", key.replace('.', "/")));
+    value.and_then(Value::as_str).unwrap_or_default().to_owned()
 }
 
 /// A board that forgets a silent peer after two seconds.

@@ -35,51 +35,75 @@ pub struct Choice {
 }
 
 pub(super) async fn first_to_answer(client: &Client) -> Result<Node> {
-    first(&mut pin!(answering(client)?)).await
+    Ok(first(&mut pin!(answering(client)?)).await?.node)
 }
 
 /// One node only if nothing suggests that there is another: no answer, no list and no memory.
 pub(super) async fn nodes(client: &Client) -> Result<Choices> {
-    let mut choices = Vec::new();
-    for (node, fleet) in fleets(client).await? {
-        let before = choices.len();
-        for peer in fleet.into_iter().flat_map(|it| it.members.into_iter().chain(it.missing)) {
+    let mut choices = Vec::<Choice>::new();
+    for view in views(client).await? {
+        let listed = view.fleet.into_iter().flat_map(|it| it.members.into_iter().chain(it.missing));
+        let listed = listed.map(|peer| {
             let detail = match peer.missing {
                 Some(_) => "missing".to_owned(),
                 None if peer.is_active() => String::new(),
                 None => peer.member.status.to_string(),
             };
-            choices.push(Choice { node: peer.node, detail });
-        }
-        if !choices[before..].iter().any(|choice| choice.node.is(&node)) {
-            choices.push(Choice { node, detail: String::new() });
+            Choice { node: peer.node, detail }
+        });
+        for choice in [Choice { node: view.node, detail: String::new() }].into_iter().chain(listed)
+        {
+            if !choices.iter().any(|earlier| earlier.node.is(&choice.node)) {
+                choices.push(choice);
+            }
         }
     }
     choices.sort_by_cached_key(|choice| (choice.node.name(), choice.node.address()));
-    choices.dedup_by(|a, b| a.node.is(&b.node));
     Ok(Choices::from(choices))
 }
 
 pub(super) async fn clusters(client: &Client) -> Result<Choices> {
-    let mut clusters = Vec::<(Node, Vec<Node>)>::new();
-    for (node, fleet) in fleets(client).await? {
-        let members = fleet.into_iter().flat_map(|fleet| fleet.members);
-        let members: Vec<_> = members.map(|peer| peer.node).collect();
-        // Lists that overlap are views of one cluster, of which the widest is taken.
-        let overlaps = |other: &&mut (Node, Vec<Node>)| {
-            other.1.iter().any(|theirs| members.iter().any(|ours| ours.is(theirs)))
-        };
-        match clusters.iter_mut().find(overlaps) {
-            Some(other) if other.1.len() < members.len() => *other = (node, members),
+    let mut clusters = Vec::<View>::new();
+    for view in views(client).await? {
+        match clusters.iter_mut().find(|other| other.is_of_one_cluster_with(&view)) {
+            Some(other) if other.members().count() < view.members().count() => *other = view,
             Some(_) => {}
-            None => clusters.push((node, members)),
+            None => clusters.push(view),
         }
     }
-    let choice = |(node, members): (Node, Vec<Node>)| {
-        let detail = format!("a cluster of {}", units::count(members.len().max(1), "node"));
-        Choice { node, detail }
+    let choice = |view: View| {
+        let size = units::count(view.members().count().max(1), "node");
+        let lock = view.key.map_or("open".to_owned(), |key| format!("locked with key {key}"));
+        Choice { node: view.node, detail: format!("{lock}; it lists {size}") }
     };
     Ok(Choices::from(clusters.into_iter().map(choice).collect::<Vec<_>>()))
+}
+
+/// A node that has answered, and its cluster as it sees that.
+struct View {
+    node: Node,
+    /// The id of the key that it is locked with.
+    key: Option<String>,
+    /// `None` until it has been asked, or if it cannot tell.
+    fleet: Option<Fleet>,
+}
+
+impl View {
+    fn members(&self) -> impl Iterator<Item = &Node> {
+        self.fleet.iter().flat_map(|fleet| &fleet.members).map(|peer| &peer.node)
+    }
+
+    fn lists(&self, node: &Node) -> bool {
+        self.members().any(|member| member.is(node))
+    }
+
+    /// An open node lists the locked ones around it, which does not make it one of them.
+    fn is_of_one_cluster_with(&self, other: &Self) -> bool {
+        match self.key == other.key {
+            true => self.lists(&other.node) || other.members().any(|node| self.lists(node)),
+            false => self.lists(&other.node) && other.lists(&self.node),
+        }
+    }
 }
 
 impl From<Vec<Choice>> for Choices {
@@ -91,29 +115,35 @@ impl From<Vec<Choice>> for Choices {
     }
 }
 
-/// Each answering node that no earlier one lists, with its cluster if it can tell that.
-async fn fleets(client: &Client) -> Result<Vec<(Node, Option<Fleet>)>> {
+/// The view of each answering node, unless an earlier one with the same key lists it.
+async fn views(client: &Client) -> Result<Vec<View>> {
     let mut answering = pin!(answering(client)?);
-    let mut nodes = vec![first(&mut answering).await?];
+    let mut answers = vec![first(&mut answering).await?];
     let others = answering.take_until(sleep(OTHERS_TIME)).filter_map(|it| future::ready(it.ok()));
-    nodes.extend(others.collect::<Vec<_>>().await);
+    answers.extend(others.collect::<Vec<_>>().await);
+    // A locked node's list is the one to go by: it holds only the nodes that it has admitted.
+    answers.sort_by_key(|view| view.key.is_none());
 
-    let mut fleets = Vec::<(Node, Option<Fleet>)>::new();
-    for node in nodes {
-        let mut listed = fleets.iter().flat_map(|(_, fleet)| fleet).flat_map(|it| &it.members);
-        if !listed.any(|peer| peer.node.is(&node)) {
-            let fleet = fleet::survey(client, &node, &Filter::default(), Purpose::Read).await;
-            fleets.push((node, fleet.ok()));
+    let mut views = Vec::<View>::new();
+    for mut view in answers {
+        let covers = |earlier: &View| {
+            earlier.node.is(&view.node)
+                || (earlier.lists(&view.node) && (earlier.key == view.key || view.key.is_none()))
+        };
+        if !views.iter().any(covers) {
+            let everyone = Filter::default();
+            view.fleet = fleet::survey(client, &view.node, &everyone, Purpose::Read).await.ok();
+            views.push(view);
         }
     }
-    Ok(fleets)
+    Ok(views)
 }
 
-async fn first(answering: &mut (impl Stream<Item = Result<Node>> + Unpin)) -> Result<Node> {
+async fn first(answering: &mut (impl Stream<Item = Result<View>> + Unpin)) -> Result<View> {
     let mut failure = None;
     while let Some(checked) = answering.next().await {
         match checked {
-            Ok(node) => return Ok(node),
+            Ok(view) => return Ok(view),
             Err(error) => failure = Some(error),
         }
     }
@@ -123,16 +153,17 @@ async fn first(answering: &mut (impl Stream<Item = Result<Node>> + Unpin)) -> Re
 }
 
 /// Each node of the cluster that was asked for, once it has answered a request too.
-fn answering(client: &Client) -> Result<impl Stream<Item = Result<Node>>> {
+fn answering(client: &Client) -> Result<impl Stream<Item = Result<View>>> {
     let (port, mut tried) = (client.discovery.port()?, HashSet::new());
     let sightings = client.discovery.search(SEARCH_TIME)?;
     let sightings =
         sightings.filter(move |it| future::ready(tried.insert((it.address, it.via == Via::Udp))));
     let checks = sightings.take(2 * MOST_CANDIDATES).map(move |sighting| async move {
         let node = client.node(sighting.address).named(&sighting.hostname);
-        node.identify().await.with_context(|| format!("found only {node}"))?;
+        let status = node.identify().await.with_context(|| format!("found only {node}"))?;
+        let key = status.value.lock.and_then(|lock| lock.key_id);
         let other = match cluster_port(client, &sighting, port).await {
-            Some(theirs) if theirs == port => return Ok(node),
+            Some(theirs) if theirs == port => return Ok(View { node, key, fleet: None }),
             Some(theirs) => {
                 format!("is in the cluster on port {theirs}; set CLUSTER_PORT={theirs}")
             }

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::handle::Node;
 use crate::error::NodeError;
@@ -15,17 +15,21 @@ const PROBE_TIMEOUT: Duration = Duration::from_secs(2);
 const TIMEOUTS_PER_BOOT: u32 = 4;
 
 impl Node {
-    /// When the reply is lost, a fresh boot shows that the request arrived.
-    pub async fn post_and_reboot(&self, path: &str, form: &[(&str, &str)]) -> Result<Value> {
+    /// `None` if the reply was lost and the node has restarted, for this request or for another.
+    pub async fn post_and_reboot(
+        &self,
+        path: &str,
+        form: &[(&str, &str)],
+    ) -> Result<Option<Value>> {
         let asked = Instant::now();
         match self.post(path, form).await {
             // A chip that reboots in mid-connection sends no reset, so silence counts too.
             Err(NodeError::Dropped(_) | NodeError::Timeout(_)) => {
                 let limit = asked.elapsed() + self.timeout() * TIMEOUTS_PER_BOOT;
                 self.wait_for_boot(asked, limit).await.context("no reply came")?;
-                Ok(json!({ "status": "restarting" }))
+                Ok(None)
             }
-            reply => Ok(reply?.value),
+            reply => Ok(Some(reply?.value)),
         }
     }
 

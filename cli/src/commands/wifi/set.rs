@@ -5,7 +5,8 @@ use std::io::{self, IsTerminal};
 use std::path::Path;
 
 use anyhow::{Context as _, Result, bail};
-use spore_protocol::api::path;
+use serde_json::{Value, json};
+use spore_protocol::api::{NetworkStatus, path};
 use spore_protocol::config::settings::{WIFI_PASSWORD, WIFI_SSID};
 
 use crate::commands::config::document::check;
@@ -15,6 +16,8 @@ use crate::output::PrintResults;
 use crate::select::Selection;
 use spore_base::text_file;
 use spore_client::Node;
+
+const ATTEMPTS: usize = 3;
 
 /// Move a node to another network
 ///
@@ -68,7 +71,7 @@ pub(super) async fn run(args: Args, selection: &Selection, cx: &Context) -> Resu
                  nothing was changed. Give one with --password-stdin, or say --open"
             );
         }
-        node.post_and_reboot(path::WIFI_CONFIG, &form).await
+        save(node, &form, args.ssid.to_str().filter(|_| is_classic)).await
     };
     let kinds = cx
         .change_nodes(selection, async |node| Ok(node.status().await?.firmware.is_none()))
@@ -78,6 +81,24 @@ pub(super) async fn run(args: Args, selection: &Selection, cx: &Context) -> Resu
     }
     let results = kinds.then(change).await;
     results.print_lines(cx.out, |_| format!("saved; joining {}", args.ssid.display()))
+}
+
+/// A restart after a lost reply may be for an earlier request, so it proves nothing. A native node is
+/// asked again. A classic one often restarts before it answers, and shows `classic_ssid` afterwards.
+async fn save(node: &Node, form: &[(&str, &str)], classic_ssid: Option<&str>) -> Result<Value> {
+    for _ in 0..ATTEMPTS {
+        if let Some(reply) = node.post_and_reboot(path::WIFI_CONFIG, form).await? {
+            return Ok(reply);
+        }
+        if let Some(ssid) = classic_ssid
+            && node.get::<NetworkStatus>(path::NETWORK_STATUS).await?.wifi.ssid == ssid
+        {
+            return Ok(json!({ "status": "restarting" }));
+        }
+    }
+    bail!(
+        "it keeps restarting without a reply, and may not have saved the network; see `spore wifi status`"
+    )
 }
 
 fn other_password(ssid: &OsString, cx: &Context) -> Result<String> {
