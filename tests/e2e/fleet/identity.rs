@@ -81,6 +81,17 @@ fn a_host_is_chosen_by_any_name_that_names_a_node() {
     }
 }
 
+#[test]
+fn namesakes_of_either_kind_are_all_members() {
+    let plugs =
+        [Spec::native("plug"), Spec::classic("plug"), Spec::native("plug"), Spec::classic("plug")];
+    let cluster = Cluster::start(plugs);
+    run(&user(cluster[0].address()), "tasks disable heartbeat --all")
+        .ok()
+        .prints("plug (127.0.0.1:");
+    assert!(cluster.iter().all(|board| !board.is_task_enabled("heartbeat")));
+}
+
 /// A hub, and two boards that have one chip id and these first bytes of their MACs.
 fn twins(makers: [u8; 2]) -> [Running; 3] {
     let mut options = Options::new("sim", "1.0.0");

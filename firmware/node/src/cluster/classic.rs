@@ -67,7 +67,13 @@ fn learn_name(cx: &mut Context<'_>, from: SocketAddrV4, name: &str) -> Option<()
     let (members, hostname) = (&cx.node.cluster.members, Hostname::new(name.as_bytes()));
     let namesake = || {
         members.find(|member| {
-            member.hostname == hostname && (member.is_native() || cx.since(member.heard_at) > QUIET)
+            // One that is still heard at its own address is another board.
+            let may_have_moved = if member.is_native() {
+                !member.is_active()
+            } else {
+                cx.since(member.heard_at) > QUIET
+            };
+            member.hostname == hostname && may_have_moved
         })
     };
     let mut index = members.at(from).or_else(namesake);
