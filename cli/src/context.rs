@@ -1,12 +1,13 @@
 //! What every command is given.
 
-use crate::args::Globals;
-use crate::output::Output;
 use spore_base::home::Home;
 use spore_base::settings::Settings;
 use spore_client::discovery::Discovery;
 use spore_client::keys::Keys;
 use spore_client::{Address, Client};
+
+use crate::args::Globals;
+use crate::output::Output;
 
 /// Cheap to clone. Making one reads no file and contacts no node.
 #[derive(Clone)]
@@ -19,15 +20,21 @@ pub(crate) struct Context {
     pub settings: Settings,
     /// `--node`.
     pub node: Option<Address>,
+    /// Gives the definition of every command, for those that document the others.
+    pub command_line: fn() -> clap::Command,
 }
 
 impl Context {
-    pub(crate) fn new(globals: Globals, out: Output) -> anyhow::Result<Self> {
+    pub(crate) fn new(
+        globals: Globals,
+        out: Output,
+        command_line: fn() -> clap::Command,
+    ) -> anyhow::Result<Self> {
         let home = Home::locate();
         let (settings, keys) = (Settings::default(), Keys::new(home.clone()));
         let discovery = Discovery::new(settings.clone(), home.clone());
         let client = Client::new(globals.timeout, globals.proxy, keys.clone(), discovery.clone())?;
-        Ok(Self { out, client, discovery, home, keys, settings, node: globals.node })
+        Ok(Self { out, client, discovery, home, keys, settings, node: globals.node, command_line })
     }
 
     /// Resolves when a stream should end quietly: on Ctrl-C, or when nobody reads it any more.

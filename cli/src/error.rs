@@ -3,10 +3,6 @@
 //! Commands return [`anyhow::Error`]. A message says what failed, what state remains and what to
 //! do next. The types here are the few errors that change how the process ends.
 
-use std::process::ExitCode;
-
-use crate::output::Output;
-
 pub(crate) const USAGE_EXIT: u8 = 2;
 
 /// A mistake on the command line that the parser cannot see.
@@ -23,15 +19,3 @@ pub(crate) struct Reported;
 #[derive(Debug, thiserror::Error)]
 #[error("the output was closed")]
 pub(crate) struct ClosedPipe;
-
-pub(crate) fn conclude(result: anyhow::Result<()>, out: Output) -> ExitCode {
-    match result {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) if error.is::<ClosedPipe>() => ExitCode::SUCCESS,
-        Err(error) if error.is::<Reported>() => ExitCode::FAILURE,
-        Err(error) => {
-            out.failure(&format!("{error:#}"));
-            if error.is::<Usage>() { ExitCode::from(USAGE_EXIT) } else { ExitCode::FAILURE }
-        }
-    }
-}

@@ -14,7 +14,6 @@ use std::io::{self, IsTerminal, Write};
 use anyhow::{Context, Result, anyhow};
 use serde::Serialize;
 use spore_client::fleet::Coverage;
-use spore_client::follow::Notice;
 
 pub(crate) use self::page::{Cell, Page, Tone};
 pub(crate) use self::results::{MoreFields, NodeJson, PrintResults};
@@ -99,13 +98,6 @@ impl Output {
 
     pub(crate) fn warn(self, message: impl Display) {
         remark("warning: ", Tone::Warning, &message.to_string());
-    }
-
-    pub(crate) fn notice(self, notice: Notice) {
-        match notice {
-            Notice::Warning(text) => self.warn(text),
-            Notice::Note(text) => self.note(text),
-        }
     }
 
     /// Names the nodes that a command may have left out.

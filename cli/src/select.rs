@@ -3,7 +3,7 @@
 use anyhow::{Context as _, Result, bail};
 use spore_client::fleet::{self, Filter, Fleet, Purpose, Results};
 use spore_client::follow::Roster;
-use spore_client::{Choice, Choices, Entry, Node};
+use spore_client::{Choice, Entry, Node};
 
 use crate::args;
 use crate::context::Context;
@@ -143,11 +143,10 @@ impl Context {
     }
 
     /// `things` is what the choices are, in the plural.
-    fn decide(&self, things: &str, choices: Choices) -> Result<Node> {
-        let mut choices = match choices {
-            Choices::One(node) => return Ok(node),
-            Choices::Several(choices) => choices,
-        };
+    fn decide(&self, things: &str, mut choices: Vec<Choice>) -> Result<Node> {
+        if choices.len() == 1 {
+            return Ok(choices.remove(0).node);
+        }
         let line = |Choice { node, detail }: &Choice| match detail.is_empty() {
             true => node.to_string(),
             false => format!("{node}: {detail}"),

@@ -117,7 +117,7 @@ async fn keep_refreshing(
         let _ = tokio::time::timeout(REFRESH, news.notified()).await;
         // Each follower says when it loses its node, so a failure here is no news.
         if roster.refresh().await.is_ok() {
-            roster.take_notices().into_iter().for_each(|notice| cx.out.notice(notice));
+            roster.take_warnings().into_iter().for_each(|warning| cx.out.warn(warning));
             publish.send_replace(roster.peers());
         }
     }

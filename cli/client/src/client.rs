@@ -1,6 +1,7 @@
 //! Where handles on nodes come from.
 
 use std::net::SocketAddr;
+use std::sync::Arc;
 use std::time::Duration;
 
 use spore_protocol::api::Member;
@@ -19,7 +20,7 @@ pub struct Client {
     pub(crate) transport: Transport,
     pub(crate) discovery: Discovery,
     pub(crate) known: KnownNodes,
-    pub(crate) locator: Locator,
+    pub(crate) locator: Arc<Locator>,
 }
 
 impl Client {
@@ -31,7 +32,7 @@ impl Client {
     ) -> anyhow::Result<Self> {
         let transport = Transport::new(timeout, proxy, keys)?;
         let known = KnownNodes::new(discovery.home());
-        let locator = Locator::new(transport.clone(), discovery.clone(), known.clone());
+        let locator = Arc::new(Locator::new(transport.clone(), discovery.clone(), known.clone()));
         Ok(Self { transport, discovery, known, locator })
     }
 

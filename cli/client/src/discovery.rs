@@ -10,13 +10,13 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 use futures_util::StreamExt;
 use futures_util::stream::{self, BoxStream};
+use spore_base::home::Home;
+use spore_base::settings::Settings;
 use spore_protocol::datagram;
 use tokio::time::sleep;
 
 pub use self::sighting::{Sighting, Via};
 use crate::sim_record;
-use spore_base::home::Home;
-use spore_base::settings::Settings;
 
 const SWITCH: &str = "SPORE_DISCOVERY";
 

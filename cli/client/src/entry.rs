@@ -8,7 +8,7 @@ use std::net::SocketAddr;
 use anyhow::{Context, Result, bail};
 use spore_base::settings::Settings;
 
-pub use self::lan::{Choice, Choices};
+pub use self::lan::Choice;
 use crate::address::Address;
 use crate::client::Client;
 use crate::node::Node;
@@ -59,19 +59,19 @@ impl Entry {
         }
     }
 
-    /// The nodes that a change to one node could be meant for.
-    pub async fn nodes(&self, client: &Client) -> Result<Choices> {
+    /// The nodes that a change to one node could be meant for. Never empty.
+    pub async fn nodes(&self, client: &Client) -> Result<Vec<Choice>> {
         match self {
             Self::Lan => lan::nodes(client).await,
-            _ => self.any_node(client).await.map(Choices::One),
+            _ => self.any_node(client).await.map(only),
         }
     }
 
-    /// A node of each cluster that a change to several nodes could be meant for.
-    pub async fn clusters(&self, client: &Client) -> Result<Choices> {
+    /// A node of each cluster that a change to several nodes could be meant for. Never empty.
+    pub async fn clusters(&self, client: &Client) -> Result<Vec<Choice>> {
         match self {
             Self::Lan => lan::clusters(client).await,
-            _ => self.any_node(client).await.map(Choices::One),
+            _ => self.any_node(client).await.map(only),
         }
     }
 
@@ -82,4 +82,8 @@ impl Entry {
             _ => node.to_string(),
         }
     }
+}
+
+fn only(node: Node) -> Vec<Choice> {
+    vec![Choice { node, detail: String::new() }]
 }

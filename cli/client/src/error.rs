@@ -4,9 +4,8 @@ use std::error::Error;
 use std::io;
 use std::time::Duration;
 
-use spore_protocol::api::path;
-
 use spore_base::units;
+use spore_protocol::api::path;
 
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum NodeError {

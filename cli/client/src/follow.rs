@@ -5,7 +5,7 @@ mod roster;
 mod workers;
 
 pub use self::backoff::Backoff;
-pub use self::roster::{Notice, Peers, Roster};
+pub use self::roster::{Peers, Roster};
 pub use self::workers::Workers;
 pub use crate::fleet::Peer;
 pub use crate::shared::Shared;

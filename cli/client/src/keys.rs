@@ -9,10 +9,9 @@ use std::time::SystemTime;
 
 use anyhow::{Context, Result, anyhow, bail};
 use serde::{Deserialize, Serialize};
-use spore_protocol::key::OperatorKey;
-
 use spore_base::home::{self, Home};
 use spore_base::text_file;
+use spore_protocol::key::OperatorKey;
 
 const FILE: &str = "keys.json";
 const VERSION: u32 = 1;

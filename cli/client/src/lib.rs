@@ -31,7 +31,7 @@ mod socket;
 
 pub use self::address::Address;
 pub use self::client::Client;
-pub use self::entry::{Choice, Choices, Entry};
+pub use self::entry::{Choice, Entry};
 pub use self::error::NodeError;
 pub use self::host::UploadEnd;
 pub use self::identity::NodeId;

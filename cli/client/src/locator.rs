@@ -4,7 +4,6 @@
 
 use std::collections::{BTreeSet, VecDeque};
 use std::net::SocketAddr;
-use std::sync::Arc;
 use std::time::Duration;
 
 use futures_util::{StreamExt, future, stream};
@@ -28,16 +27,14 @@ const DISCOVER_EVERY: Duration = Duration::from_secs(3);
 const LISTS: usize = 2;
 const PARALLEL: usize = 4;
 
-/// Cheap to clone.
-#[derive(Clone)]
 pub(crate) struct Locator {
     transport: Transport,
     discovery: Discovery,
     known: KnownNodes,
     /// Where nodes of the cluster were seen, the next to ask first.
     peers: Shared<VecDeque<SocketAddr>>,
-    listed: Arc<Mutex<Leads>>,
-    discovered: Arc<Mutex<Leads>>,
+    listed: Mutex<Leads>,
+    discovered: Mutex<Leads>,
 }
 
 /// The node to find.

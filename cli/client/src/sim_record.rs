@@ -9,9 +9,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
-use tempfile::{NamedTempFile, TempPath};
-
 use spore_base::home::{Home, create_private_folder};
+use tempfile::{NamedTempFile, TempPath};
 
 const FOLDER: &str = "sims";
 const VERSION: u32 = 1;

@@ -4,6 +4,8 @@ use std::cell::OnceCell;
 use std::time::{Duration, Instant};
 
 use serde_json::Value;
+use spore_base::units;
+use spore_client::{NodeError, UploadEnd};
 use spore_protocol::api::path;
 use tokio::time::sleep;
 
@@ -14,8 +16,6 @@ use crate::poll;
 use crate::progress::Phase;
 use crate::reboot::{Clock, RebootWatch};
 use crate::verdict::Verdict;
-use spore_base::units;
-use spore_client::{NodeError, UploadEnd};
 
 const ATTEMPTS: usize = 3;
 /// How often a node may turn a connection away before that counts as an attempt.

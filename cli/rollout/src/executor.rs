@@ -27,7 +27,7 @@ const CLOSE_WATCH: Duration = Duration::from_millis(500);
 const LOOSE_WATCH: Duration = Duration::from_secs(3);
 
 enum Updater<'a> {
-    Native(native::Updater<'a>),
+    Native(Box<native::Updater<'a>>),
     Classic(classic::Updater<'a>),
 }
 
@@ -126,9 +126,9 @@ async fn together(work: impl Iterator<Item = impl Future<Output = ()>>) {
 impl<'a> Task<'a> {
     fn new(job: &'a Job<'a>, target: &'a Target, file_index: usize) -> Self {
         let updater = match (&target.facts, &job.file.content) {
-            (Facts::Native(facts), Content::Bundle(bundle)) => Updater::Native(
+            (Facts::Native(facts), Content::Bundle(bundle)) => Updater::Native(Box::new(
                 native::Updater::new(job, bundle, &facts.status, target.key.as_ref()),
-            ),
+            )),
             (Facts::Classic(facts), Content::Image(..)) => {
                 Updater::Classic(classic::Updater::new(job, facts))
             }

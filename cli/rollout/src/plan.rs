@@ -5,12 +5,11 @@ mod tests;
 
 use std::collections::BTreeSet;
 
+use spore_base::firmware::{Content, FirmwareFile};
 use spore_protocol::api::{Firmware, MemberStatus, UpdateStatus};
 use spore_protocol::bundle::Bundle;
 use spore_protocol::image::{Format, Image};
 use spore_protocol::layout::Slot;
-
-use spore_base::firmware::{Content, FirmwareFile};
 
 /// The sectors at the end of a classic node's flash that hold its EEPROM and the SDK's data.
 const CLASSIC_RESERVED: usize = 20 << 10;

@@ -4,9 +4,8 @@ use std::time::Duration;
 
 use futures_util::StreamExt;
 use futures_util::stream::FuturesUnordered;
-use tokio::time::{Instant, MissedTickBehavior, interval, sleep};
-
 use spore_client::{Node, NodeError};
+use tokio::time::{Instant, MissedTickBehavior, interval, sleep};
 
 pub(crate) const INTERVAL: Duration = Duration::from_millis(150);
 /// Leaves one of the chip's four connections to others.

@@ -3,10 +3,10 @@
 use std::cell::Cell;
 use std::time::{Duration, Instant};
 
+use spore_client::{Node, NodeError};
 use spore_protocol::api::{Tasks, path};
 
 use crate::poll::for_polling;
-use spore_client::{Node, NodeError};
 
 /// How far the newest `lastSeen` may lag behind the node's clock.
 pub(crate) const LAST_SEEN_LAG: Duration = Duration::from_secs(2);

@@ -5,12 +5,12 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 use serde::Serialize;
 use serde_json::Value;
+use spore_base::units;
+use spore_client::{Node, NodeError};
 use spore_protocol::api::{Firmware, IdleState, UpdateStatus, path};
 
 use crate::native::{is_same_image, status};
 use crate::poll;
-use spore_base::units;
-use spore_client::{Node, NodeError};
 
 #[derive(Serialize)]
 #[serde(transparent)]

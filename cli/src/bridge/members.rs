@@ -27,7 +27,7 @@ pub(super) async fn follow(
             (Ok(()), false) => out.note("The cluster answers again"),
             _ => {}
         }
-        roster.take_notices().into_iter().for_each(|notice| out.notice(notice));
+        roster.take_warnings().into_iter().for_each(|warning| out.warn(warning));
         answering = outcome.is_ok();
         changed(&roster.peers(), answering.then(|| roster.completeness()));
         tokio::time::sleep(if answering { interval } else { interval.min(RETRY) }).await;

@@ -4,10 +4,8 @@ use std::fs;
 use std::path::PathBuf;
 
 use anyhow::{Context as _, Result};
-use clap::CommandFactory;
 use clap_complete::{Generator, Shell};
 
-use crate::args::Cli;
 use crate::context::Context;
 
 const SHIPPED: [Shell; 4] = [Shell::Bash, Shell::Zsh, Shell::Fish, Shell::PowerShell];
@@ -29,7 +27,7 @@ pub(crate) async fn run(args: Args, cx: &Context) -> Result<()> {
     for shell in args.shell.map_or(SHIPPED.to_vec(), |shell| vec![shell]) {
         let mut script = Vec::new();
         // `spore help ...` repeats the whole tree, and would double each script.
-        let mut command = Cli::command().disable_help_subcommand(true);
+        let mut command = (cx.command_line)().disable_help_subcommand(true);
         clap_complete::generate(shell, &mut command, "spore", &mut script);
         let Some(dir) = &args.dir else { return cx.out.raw(&script) };
         let path = dir.join(shell.file_name("spore"));

@@ -6,13 +6,13 @@ use std::time::Duration;
 use anyhow::{Context as _, Result, bail, ensure};
 use serde::Serialize;
 use serde_json::Value;
+use spore_client::Node;
 use tempfile::TempDir;
 use tokio::process::Command;
 
 use crate::context::{Context, interrupted};
 use crate::output::{Page, Report, Tone};
 use crate::sim::{Cluster, Plan};
-use spore_client::Node;
 
 const NODES: usize = 5;
 const PATIENCE: Duration = Duration::from_secs(30);

@@ -6,15 +6,15 @@ mod survey;
 
 use anyhow::Result;
 use serde::Serialize;
+use spore_base::units;
+use spore_client::Reply;
+use spore_client::fleet::Coverage;
 use spore_protocol::api::NodeStatus;
 
 use self::problem::{MISSING, Problem, Severity};
 use crate::context::Context;
 use crate::output::{NodeJson, Page, Report, Tone};
 use crate::select::Selection;
-use spore_base::units;
-use spore_client::Reply;
-use spore_client::fleet::Coverage;
 
 /// A long list of names would bury the advice. The JSON has them all.
 const NAMES_SHOWN: usize = 6;

@@ -7,14 +7,14 @@ use std::path::PathBuf;
 use anyhow::{Context as _, Result, bail};
 use clap::builder::NonEmptyStringValueParser;
 use serde_json::json;
+use spore_base::text_file;
+use spore_client::Node;
 use spore_client::fleet::{Completeness, Coverage, Purpose, Results};
 
 use crate::context::Context;
 use crate::error::Usage;
 use crate::output::{MoreFields, PrintResults};
 use crate::select::Selection;
-use spore_base::text_file;
-use spore_client::Node;
 
 /// Watch and fire events
 #[derive(Debug, clap::Args)]

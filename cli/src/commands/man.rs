@@ -4,14 +4,13 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result};
-use clap::{Command, CommandFactory};
+use clap::Command;
 use clap_mangen::Man;
 use serde::Serialize;
+use spore_base::units;
 
-use crate::args::Cli;
 use crate::context::Context;
 use crate::output::{Page, Report};
-use spore_base::units;
 
 /// Write a man page for each command
 #[derive(Debug, clap::Args)]
@@ -23,7 +22,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) async fn run(args: Args, cx: &Context) -> Result<()> {
-    let mut root = Cli::command().disable_help_subcommand(true);
+    let mut root = (cx.command_line)().disable_help_subcommand(true);
     root.build();
     let mut pages = Vec::new();
     fs::create_dir_all(&args.dir)

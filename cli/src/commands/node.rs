@@ -8,13 +8,13 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use serde_json::{Value, json};
+use spore_client::Node;
 use spore_protocol::api::{Endpoints, Param, path};
 
 use crate::context::Context;
 use crate::output::PrintResults;
 use crate::output::{Page, Table};
 use crate::select::Selection;
-use spore_client::Node;
 
 const BOOT_TIMEOUT: Duration = Duration::from_secs(30);
 

@@ -3,6 +3,8 @@
 use std::time::Duration;
 
 use anyhow::{Result, bail};
+use spore_base::units;
+use spore_client::{Node, NodeError, Reply};
 use spore_protocol::api::{Task, TaskOutcome, Tasks, path};
 
 use crate::args;
@@ -11,8 +13,6 @@ use crate::error::Usage;
 use crate::output::PrintResults;
 use crate::output::{Cell, Page, Table, Tone};
 use crate::select::Selection;
-use spore_base::units;
-use spore_client::{Node, NodeError, Reply};
 
 const EVERY_TASK: &str = "*";
 

@@ -7,13 +7,13 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
 use serde_json::Value;
+use spore_client::{Node, Reply};
 use spore_protocol::api::{NetworkStatus, Scan, Wifi, path};
 
 use crate::context::Context;
 use crate::output::PrintResults;
 use crate::output::{Cell, Page, Table, Tone};
 use crate::select::Selection;
-use spore_client::{Node, Reply};
 
 const SCAN_POLL: Duration = Duration::from_millis(250);
 const SCAN_TIMEOUT: Duration = Duration::from_secs(15);

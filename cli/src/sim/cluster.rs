@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use anyhow::{Context as _, Result, anyhow};
 use futures_util::{StreamExt, TryStreamExt, stream};
+use spore_client::{Client, Node, NodeError};
 use spore_host::{Attachment, Interface, Options, Running};
 use spore_protocol::api::Members;
 use spore_toolchain::emulator::{self, Emulator};
@@ -16,7 +17,6 @@ use tokio::time::{Instant, sleep};
 
 use crate::error::Usage;
 use crate::output::safe;
-use spore_client::{Client, Node, NodeError};
 
 /// Five for each idle node, and ample room for connections.
 const WANTED_FILES: u64 = 10_000;

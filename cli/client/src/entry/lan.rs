@@ -23,11 +23,6 @@ const MOST_CANDIDATES: usize = 256;
 const PARALLEL: usize = 16;
 
 /// Whom a change could be meant for.
-pub enum Choices {
-    One(Node),
-    Several(Vec<Choice>),
-}
-
 pub struct Choice {
     pub node: Node,
     /// What tells it from the others. It may be empty.
@@ -39,7 +34,7 @@ pub(super) async fn first_to_answer(client: &Client) -> Result<Node> {
 }
 
 /// One node only if nothing suggests that there is another: no answer, no list and no memory.
-pub(super) async fn nodes(client: &Client) -> Result<Choices> {
+pub(super) async fn nodes(client: &Client) -> Result<Vec<Choice>> {
     let mut choices = Vec::<Choice>::new();
     for view in views(client).await? {
         let listed = view.fleet.into_iter().flat_map(|it| it.members.into_iter().chain(it.missing));
@@ -59,10 +54,10 @@ pub(super) async fn nodes(client: &Client) -> Result<Choices> {
         }
     }
     choices.sort_by_cached_key(|choice| (choice.node.name(), choice.node.address()));
-    Ok(Choices::from(choices))
+    Ok(choices)
 }
 
-pub(super) async fn clusters(client: &Client) -> Result<Choices> {
+pub(super) async fn clusters(client: &Client) -> Result<Vec<Choice>> {
     let mut clusters = Vec::<View>::new();
     for view in views(client).await? {
         match clusters.iter_mut().find(|other| other.is_of_one_cluster_with(&view)) {
@@ -76,7 +71,7 @@ pub(super) async fn clusters(client: &Client) -> Result<Choices> {
         let lock = view.key.map_or("open".to_owned(), |key| format!("locked with key {key}"));
         Choice { node: view.node, detail: format!("{lock}; it lists {size}") }
     };
-    Ok(Choices::from(clusters.into_iter().map(choice).collect::<Vec<_>>()))
+    Ok(clusters.into_iter().map(choice).collect())
 }
 
 /// A node that has answered, and its cluster as it sees that.
@@ -102,15 +97,6 @@ impl View {
         match self.key == other.key {
             true => self.lists(&other.node) || other.members().any(|node| self.lists(node)),
             false => self.lists(&other.node) && other.lists(&self.node),
-        }
-    }
-}
-
-impl From<Vec<Choice>> for Choices {
-    fn from(choices: Vec<Choice>) -> Self {
-        match <[Choice; 1]>::try_from(choices) {
-            Ok([only]) => Self::One(only.node),
-            Err(several) => Self::Several(several),
         }
     }
 }

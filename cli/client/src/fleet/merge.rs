@@ -96,10 +96,9 @@ impl Merged {
             // It has just moved, or these are two boards.
             self.disputed.extend(old.address().into_iter().chain(new.address()));
         }
-        let id = match old.id.zip(new.id).filter(|_| here.is_some()) {
-            Some((old, new)) => Some(new.or_mac(old.mac)),
-            None => None,
-        };
+        // Only one of the two lists may give the MAC.
+        let ids = old.id.zip(new.id).filter(|_| here.is_some());
+        let id = ids.map(|(old, new)| new.or_mac(old.mac));
         if new.is_better_than(old) {
             *old = new;
         }

@@ -1,31 +1,20 @@
 //! A fleet that is surveyed again and again.
 
 use std::collections::BTreeMap;
-use std::convert::Infallible;
-use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
 use spore_protocol::api::MemberStatus;
 
 use crate::client::Client;
-use crate::entry::{Choices, Entry};
+use crate::entry::{Choice, Entry};
 use crate::fleet::{self, Completeness, Filter, Fleet, Peer, Purpose};
 use crate::node::Node;
 
 /// Bounds the time that one refresh spends on nodes that do not answer.
 const SOURCES_PER_REFRESH: usize = 4;
-/// A long interval is for sparing nodes that answer.
-const RETRY: Duration = Duration::from_secs(15);
 
 /// By [name](Peer::name), missing nodes included.
 pub type Peers = BTreeMap<String, Peer>;
-
-/// Something to tell the user.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Notice {
-    Warning(String),
-    Note(String),
-}
 
 /// The nodes of a cluster. It outlives the entry node, since any member can be asked.
 ///
@@ -43,7 +32,7 @@ pub struct Roster {
     completeness: Completeness,
     /// What the user has been told about, and is still so.
     told: Vec<String>,
-    notices: Vec<Notice>,
+    warnings: Vec<String>,
 }
 
 impl Roster {
@@ -59,7 +48,7 @@ impl Roster {
             everyone: Vec::new(),
             completeness: Completeness::Uncertain("no node has answered yet".to_owned()),
             told: Vec::new(),
-            notices: Vec::new(),
+            warnings: Vec::new(),
         }
     }
 
@@ -69,7 +58,7 @@ impl Roster {
         roster.entry_node = Some(node.clone());
         roster.adopt(node, fleet);
         // Whoever made that survey has told the user what it found.
-        roster.notices.clear();
+        roster.warnings.clear();
         roster
     }
 
@@ -106,51 +95,26 @@ impl Roster {
         Err(failure.unwrap_or(error))
     }
 
-    /// Refreshes for ever. `tell` hears when the cluster or a node goes and comes, and `changed`
-    /// gets the nodes after each refresh, with whether anyone answered.
-    pub async fn follow(
-        &mut self,
-        tell: impl Fn(Notice),
-        interval: Duration,
-        mut changed: impl FnMut(&Peers, bool),
-    ) -> Infallible {
-        let mut answering = true;
-        loop {
-            let outcome = self.refresh().await;
-            match (&outcome, answering) {
-                (Err(error), true) => tell(Notice::Warning(format!("{error:#}. Still trying"))),
-                (Ok(()), false) => tell(Notice::Note("The cluster answers again".to_owned())),
-                _ => {}
-            }
-            self.take_notices().into_iter().for_each(&tell);
-            answering = outcome.is_ok();
-            changed(&self.peers(), answering);
-            tokio::time::sleep(if answering { interval } else { interval.min(RETRY) }).await;
-        }
-    }
-
     /// What the last refresh found that the one before did not: missing nodes, and doubts.
-    pub fn take_notices(&mut self) -> Vec<Notice> {
-        std::mem::take(&mut self.notices)
+    pub fn take_warnings(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.warnings)
     }
 
     async fn start_afresh(&mut self) -> Result<()> {
-        let node = match self.entry.clusters(&self.client).await? {
-            Choices::One(node) => node,
-            Choices::Several(clusters) => {
-                let nodes: Vec<_> = clusters.iter().map(|it| it.node.to_string()).collect();
-                bail!("several clusters answer, at {}; choose one with --node", nodes.join(", "));
-            }
+        let clusters = self.entry.clusters(&self.client).await?;
+        let [Choice { node, .. }] = &clusters[..] else {
+            let nodes: Vec<_> = clusters.iter().map(|it| it.node.to_string()).collect();
+            bail!("several clusters answer, at {}; choose one with --node", nodes.join(", "));
         };
         // Whoever answers on the LAN while the cluster is off is no stand-in for it.
         if matches!(self.entry, Entry::Lan)
             && !self.everyone.is_empty()
-            && !self.everyone.iter().any(|peer| peer.node.is(&node))
+            && !self.everyone.iter().any(|peer| peer.node.is(node))
         {
             bail!("only {node} answers, which is not of this cluster");
         }
         self.survey(node.clone()).await?;
-        self.entry_node = Some(node);
+        self.entry_node = Some(node.clone());
         Ok(())
     }
 
@@ -225,7 +189,7 @@ impl Roster {
         let warning = fleet.warning.iter().map(|warning| (warning.clone(), warning.clone()));
         let current: Vec<_> = subjects.zip(coverage.remarks()).chain(warning).collect();
         let news = current.iter().filter(|(subject, _)| !self.told.contains(subject));
-        self.notices = news.map(|(_, remark)| Notice::Warning(remark.clone())).collect();
+        self.warnings = news.map(|(_, remark)| remark.clone()).collect();
         self.told = current.into_iter().map(|(subject, _)| subject).collect();
     }
 }

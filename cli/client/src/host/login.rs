@@ -19,7 +19,7 @@ const NONCE_LIFE: Duration = Duration::from_secs(45);
 /// The latest challenge of each node, or `None` for one that was found open.
 #[derive(Clone)]
 pub(super) struct Logins {
-    keys: Keys,
+    keys: Arc<Keys>,
     sessions: Arc<Mutex<Sessions>>,
 }
 
@@ -34,7 +34,7 @@ struct Challenge {
 
 impl Logins {
     pub(super) fn new(keys: Keys) -> Self {
-        Self { keys, sessions: Arc::default() }
+        Self { keys: Arc::new(keys), sessions: Arc::default() }
     }
 
     /// Without those that have expired.

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::net::SocketAddr;
+use std::sync::Arc;
 use std::time::Duration;
 
 use serde::{Serialize, Serializer};
@@ -21,7 +22,7 @@ const SEARCH_PAUSE: Duration = Duration::from_secs(1);
 #[derive(Clone)]
 pub struct Node {
     transport: Transport,
-    locator: Locator,
+    locator: Arc<Locator>,
     whereabouts: Shared<Whereabouts>,
     timeout: Duration,
     /// Whether a request that fails looks for the node.
@@ -37,7 +38,7 @@ struct Whereabouts {
 }
 
 impl Node {
-    pub(crate) fn new(transport: Transport, locator: Locator, address: SocketAddr) -> Self {
+    pub(crate) fn new(transport: Transport, locator: Arc<Locator>, address: SocketAddr) -> Self {
         let whereabouts = Whereabouts { id: None, address, hostname: None, is_pinned: false };
         let timeout = transport.timeout;
         Self { transport, locator, whereabouts: Shared::new(whereabouts), timeout, searches: true }

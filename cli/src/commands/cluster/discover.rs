@@ -8,12 +8,12 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 use futures_util::StreamExt;
 use serde::Serialize;
+use spore_client::Address;
+use spore_client::discovery::{ADVICE, Sighting, Via};
 
 use crate::args;
 use crate::context::Context;
 use crate::output::{Page, Report, Table};
-use spore_client::Address;
-use spore_client::discovery::{ADVICE, Sighting, Via};
 
 /// Four full clusters. More than this is a flood of invented answers.
 const MAX_NODES: usize = 1024;

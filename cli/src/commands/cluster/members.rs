@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 
 use anyhow::Result;
 use serde::Serialize;
+use spore_base::units;
 use spore_client::fleet::{Coverage, Purpose};
 use spore_protocol::api::{Firmware, FirmwareState, Member, MemberStatus};
 
 use crate::context::Context;
 use crate::output::{Cell, Page, Report, Table, Tone};
 use crate::select::Selection;
-use spore_base::units;
 
 /// List the cluster's members, and the nodes that are missing from it
 #[derive(Debug, Default, clap::Args)]

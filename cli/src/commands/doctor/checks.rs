@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use spore_base::units;
+use spore_client::Node;
+use spore_client::keys::Keys;
 use spore_protocol::api::{FirmwareState, ResetReason};
 
 use super::problem::Severity::{Error, Note, Warning};
 use super::problem::{MISSING, Problem};
 use super::survey::{Survey, View};
-use spore_base::units;
-use spore_client::Node;
-use spore_client::keys::Keys;
 
 /// Where a node starts to shed load, unless it is configured otherwise.
 const LOW_HEAP: u32 = 10_000;

@@ -7,7 +7,9 @@ use std::time::{Duration, Instant, SystemTime};
 use anyhow::Result;
 use serde::Serialize;
 use serde_json::Value;
+use spore_base::units;
 use spore_client::fleet::Results;
+use spore_client::{Event, EventSocket, Node, NodeError};
 use tokio::sync::Notify;
 use wildmatch::WildMatch;
 
@@ -15,8 +17,6 @@ use crate::context::Context;
 use crate::output::{Page, Report, Tone};
 use crate::select::Selection;
 use crate::stream::{self, Follower};
-use spore_base::units;
-use spore_client::{Event, EventSocket, Node, NodeError};
 
 const FIRST_RETRY: Duration = Duration::from_millis(100);
 const SLOWEST_RETRY: Duration = Duration::from_secs(1);

@@ -6,7 +6,6 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
-
 use spore_base::home::{self, Home};
 use spore_base::text_file;
 use spore_client::fleet::Fleet;

@@ -4,6 +4,7 @@ use anyhow::Result;
 use reqwest::{Method, RequestBuilder};
 use serde::Serialize;
 use serde_json::{Value, json};
+use spore_client::Node;
 use spore_client::fleet::Purpose;
 use spore_protocol::api::{Endpoint, Endpoints, path};
 
@@ -11,7 +12,6 @@ use crate::args;
 use crate::context::Context;
 use crate::output::{MoreFields, PrintResults};
 use crate::select::Selection;
-use spore_client::Node;
 
 /// Call any endpoint, such as one that a service adds
 #[derive(Debug, clap::Args)]

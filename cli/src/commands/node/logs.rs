@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use serde::Serialize;
+use spore_client::{Node, NodeError, Reply};
 use spore_protocol::api::{LogEntry, LogLevel, Logs, path};
 use tokio::sync::Notify;
 
@@ -12,7 +13,6 @@ use crate::output::PrintResults;
 use crate::output::{Cell, Page, Report, Tone};
 use crate::select::Selection;
 use crate::stream::{self, Follower};
-use spore_client::{Node, NodeError, Reply};
 
 const POLL: Duration = Duration::from_millis(500);
 

@@ -1,6 +1,8 @@
 //! `spore node status`: everything about one node, or a row for each of several.
 
 use anyhow::Result;
+use spore_base::units;
+use spore_client::Node;
 use spore_protocol::api::{Drops, Health, NodeStatus};
 
 use crate::commands::cluster::members::{firmware, labels};
@@ -8,8 +10,6 @@ use crate::context::Context;
 use crate::output::PrintResults;
 use crate::output::{Cell, Page, Table, Tone};
 use crate::select::Selection;
-use spore_base::units;
-use spore_client::Node;
 
 pub(super) async fn run(selection: &Selection, cx: &Context) -> Result<()> {
     let results = cx.read_nodes(selection, async |node| Ok(node.status().await?)).await?;

@@ -3,15 +3,15 @@
 use std::time::Duration;
 
 use anyhow::Result;
+use spore_base::units;
 use spore_protocol::api::{Firmware, IdleState, UpdateStatus, path};
+use spore_rollout::{explain, roll_back};
 
 use crate::args;
 use crate::context::Context;
 use crate::output::PrintResults;
 use crate::output::{Cell, Table, Tone};
 use crate::select::Selection;
-use spore_base::units;
-use spore_rollout::{explain, roll_back};
 
 /// Show what each slot holds, and whether the running image is on trial
 #[derive(Debug, clap::Args)]

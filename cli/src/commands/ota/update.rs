@@ -4,15 +4,15 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context as _, Result, bail};
+use spore_base::firmware::{Content, FirmwareFile, last_build};
 use spore_client::fleet::{self, Coverage, Purpose};
+use spore_client::{Address, Node};
+use spore_rollout::{Options, Rollout, Scope, patiently};
 
 use super::progress::ProgressDisplay;
 use crate::args;
 use crate::context::{Context, interrupted};
 use crate::select::Selection;
-use spore_base::firmware::{Content, FirmwareFile, last_build};
-use spore_client::{Address, Node};
-use spore_rollout::{Options, Rollout, Scope, patiently};
 
 /// Update every node: a canary first, then the rest together
 #[derive(Debug, clap::Args)]

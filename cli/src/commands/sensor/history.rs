@@ -4,6 +4,8 @@ use std::time::{Duration, SystemTime};
 
 use anyhow::{Result, bail};
 use serde::{Deserialize, Serialize};
+use spore_base::units;
+use spore_client::{Node, NodeError, Reply};
 
 use super::chart;
 use crate::context::Context;
@@ -11,8 +13,6 @@ use crate::error::Usage;
 use crate::output::PrintResults;
 use crate::output::{Page, Tone, safe};
 use crate::select::Selection;
-use spore_base::units;
-use spore_client::{Node, NodeError, Reply};
 
 const PATH: &str = "/api/sensor/history";
 const WIDEST_CHART: usize = 100;

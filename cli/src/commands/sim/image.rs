@@ -4,12 +4,12 @@ use std::fs;
 use std::path::PathBuf;
 
 use anyhow::{Context as _, Result};
+use spore_base::firmware::FirmwareFile;
 use spore_protocol::bundle::synthetic;
 
 use crate::commands::image::Info;
 use crate::context::Context;
 use crate::error::Usage;
-use spore_base::firmware::FirmwareFile;
 
 /// Write a bundle for desktop nodes, which take on its identity but run no code from it
 #[derive(Debug, clap::Args)]

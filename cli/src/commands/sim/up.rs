@@ -6,6 +6,9 @@ use std::time::Duration;
 
 use anyhow::Result;
 use serde::Serialize;
+use spore_base::units;
+use spore_client::Node;
+use spore_client::sim_record::SimRecord;
 use spore_host::{Attachment, Interface, Segment};
 
 use crate::args;
@@ -13,9 +16,6 @@ use crate::context::{Context, interrupted};
 use crate::error::Usage;
 use crate::output::{Cell, Page, Report, Table};
 use crate::sim::{Cluster, Plan};
-use spore_base::units;
-use spore_client::Node;
-use spore_client::sim_record::SimRecord;
 
 const DEFAULT_NODES: usize = 5;
 /// So that a script's first command sees the whole cluster, unless the nodes are set up to prevent it.

@@ -6,6 +6,8 @@ use std::path::Path;
 
 use anyhow::{Context as _, Result, bail};
 use serde_json::{Value, json};
+use spore_base::text_file;
+use spore_client::Node;
 use spore_protocol::api::{NetworkStatus, path};
 use spore_protocol::config::settings::{WIFI_PASSWORD, WIFI_SSID};
 
@@ -14,8 +16,6 @@ use crate::context::Context;
 use crate::error::Usage;
 use crate::output::PrintResults;
 use crate::select::Selection;
-use spore_base::text_file;
-use spore_client::Node;
 
 const ATTEMPTS: usize = 3;
 

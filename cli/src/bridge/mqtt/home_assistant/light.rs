@@ -2,7 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
-
 use spore_client::Event;
 
 const SOLID: &str = "solid";
