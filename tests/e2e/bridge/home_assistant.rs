@@ -1,9 +1,10 @@
-//! What Home Assistant sees when a node is locked or renamed.
+//! What Home Assistant sees when a node is renamed, locked or out of reach.
 
 use std::collections::BTreeMap;
 use std::fs;
 
 use serde_json::{Value, json};
+use spore_testkit::cluster::{Cluster, Spec};
 use spore_testkit::mosquitto::{Mosquitto, Subscriber};
 use spore_testkit::process::Process;
 use spore_testkit::spore::{Sim, Spore};
@@ -119,4 +120,22 @@ fn entities_are_unavailable_while_the_bridge_lacks_the_key() {
     assert!(!seen.wait_for("spore/lamp/status", "\"active").contains("cause"));
     switch(&operator, &broker, "off");
     assert!(!seen.payloads(CONFIG).contains(&String::new()));
+}
+
+#[test]
+#[ignore = "needs mosquitto"]
+fn entities_are_unavailable_while_only_the_bridge_cannot_reach_their_node() {
+    let patient =
+        ["active", "inactive", "dead"].iter().fold(Spec::native("entry"), |spec, state| {
+            spec.setting(&format!("thresholds.node_{state}_threshold_ms"), "3600000")
+        });
+    let (broker, mut cluster) =
+        (Mosquitto::start(), Cluster::start([patient, Spec::native("lamp")]));
+    let (spore, seen) = (user().entry(cluster[0].address()), broker.subscribe("spore/+/status"));
+    let _running = start(&spore, &broker);
+    seen.wait_for("spore/lamp/status", "\"active");
+    cluster[1].power_off();
+    assert!(seen.wait_for("spore/lamp/status", "\"unreachable").contains("\"cause\""));
+    cluster[1].power_on();
+    seen.wait_for("spore/lamp/status", "\"active");
 }

@@ -1,4 +1,5 @@
 use std::net::SocketAddr;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use spore_testkit::classic::{ClassicNode, ClassicOptions};
 use spore_testkit::cluster::Spec;
@@ -45,10 +46,12 @@ pub fn fired(node: &ClassicNode, name: &str) -> Vec<String> {
 /// Sends a command until one arrives. The node's socket is then open, and all before it is done.
 #[track_caller]
 pub fn settle(broker: &Mosquitto, topic: &str, node: &ClassicNode) {
-    let before = fired(node, "settle").len();
+    // A payload of its own, because a command of an earlier call may still be on its way.
+    static CALLS: AtomicU32 = AtomicU32::new(0);
+    let payload = format!("call {}", CALLS.fetch_add(1, Ordering::Relaxed));
     wait_until("a command to arrive", || {
-        broker.publish(&format!("{topic}/send/settle"), "{}");
-        fired(node, "settle").len() > before
+        broker.publish(&format!("{topic}/send/settle"), &payload);
+        fired(node, "settle").contains(&payload)
     });
 }
 
