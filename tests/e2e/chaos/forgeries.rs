@@ -12,7 +12,8 @@ use crate::script::{BoardPlan, Choice, Command, Script};
 fn each_alteration_of_a_true_report_is_noticed() {
     let boards = ["lamp-0", "lamp-1", "pump-2"].map(|name| BoardPlan::new(Kind::Native, name));
     let (choice, command) = (Choice::LampsByLabel, Command::CallCounter);
-    let mut played = play(&Script { boards: boards.into(), choice, command, steps: vec![] }, SPORE);
+    let script = Script { boards: boards.into(), is_mature: false, choice, command, steps: vec![] };
+    let mut played = play(&script, SPORE);
     assert_eq!(complaint(&played), None);
 
     let report = played.finished.json();

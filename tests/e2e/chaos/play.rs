@@ -9,7 +9,7 @@ use spore_testkit::classic::arduino_image;
 use spore_testkit::cluster::{Cluster, Spec, bundle};
 use spore_testkit::process::{Finished, Process};
 use spore_testkit::spore::Spore;
-use spore_testkit::wait::PATIENCE;
+use spore_testkit::wait::{PATIENCE, wait_until};
 
 use crate::faults::Injector;
 use crate::script::{BoardPlan, Command, GOOD_VERSION, IMAGE_SIZE, Moment, Past, Script, TASK};
@@ -17,6 +17,8 @@ use crate::truth::Truth;
 
 /// Short and steady, so that a fault strikes close to its moment.
 const POLL: Duration = Duration::from_millis(10);
+/// `spore` doubts the list of a node that started less than 10 s ago, and asks other nodes too.
+const MATURE_UPTIME_MS: u64 = 10_500;
 
 /// All that is known once the command has ended.
 pub struct Played {
@@ -103,6 +105,12 @@ fn set_up(script: &Script, binary: &Path) -> (Cluster, Spore) {
         let staying = cluster.iter_mut().zip(&script.boards).filter(|(_, plan)| !plan.is_away);
         staying.for_each(|(board, _)| board.power_on());
         cluster.settle();
+    }
+    for board in cluster.iter().filter(|board| script.is_mature && board.is_on()) {
+        wait_until("the cluster to mature", || {
+            let status = board.get("/api/tasks/status").unwrap_or_default();
+            status["system"]["uptime"].as_u64() > Some(MATURE_UPTIME_MS)
+        });
     }
     cluster.iter().zip(&script.boards).for_each(|(board, plan)| board.set_lag(plan.lag));
     (cluster, spore)

@@ -24,7 +24,8 @@ fn release() -> PathBuf {
 #[track_caller]
 fn assert_caught(rule: Rule, suits: impl Fn(&Script) -> bool) {
     let scripts = (0..100_000).map(|seed| (seed, Script::from_seed(seed)));
-    let candidates = scripts.filter(|(_, script)| suits(script)).take(MOST_SEEDS);
+    let candidates =
+        scripts.filter(|(_, script)| !script.is_mature && suits(script)).take(MOST_SEEDS);
     let catches = candidates.filter(|(seed, script)| {
         let found = violations(&play(script, release()));
         found.iter().for_each(|violation| println!("seed {seed}: {violation}"));
@@ -114,6 +115,7 @@ fn it_breaks_no_rule_while_nothing_goes_wrong() {
     for seed in 0..12 {
         let mut script = Script::from_seed(seed);
         script.steps.clear();
+        script.is_mature = false;
         for board in &mut script.boards {
             (board.is_away, board.past) = (false, Past::NeverUpdated);
         }

@@ -21,7 +21,7 @@ fn script(kind: Kind, rollout: Rollout) -> Script {
     let names = ["pump-0", "lamp-1", "lamp-2", "lamp-3", "pump-4"];
     let boards = names.map(|name| BoardPlan::new(kind, name)).into();
     let command = Command::Rollout(rollout);
-    Script { boards, choice: Choice::LampsByLabel, command, steps: Vec::new() }
+    Script { boards, is_mature: false, choice: Choice::LampsByLabel, command, steps: Vec::new() }
 }
 
 fn at(moment: Moment, fault: Fault) -> Step {

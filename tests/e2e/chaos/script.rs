@@ -18,6 +18,8 @@ pub const TASK: &str = "heartbeat";
 pub struct Script {
     /// The first is the entry node.
     pub boards: Vec<BoardPlan>,
+    /// The boards have run for so long that `spore` takes the entry node's list to be complete.
+    pub is_mature: bool,
     pub choice: Choice,
     pub command: Command,
     /// Each waits for the one before. Those whose moment never comes are left out.
@@ -181,6 +183,7 @@ impl Script {
 impl fmt::Display for Script {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(formatter, "spore {}", self.command_line())?;
+        writeln!(formatter, "the cluster is {}", if self.is_mature { "mature" } else { "young" })?;
         for (index, board) in self.boards.iter().enumerate() {
             let chosen = if self.chooses(index) { "chosen" } else { "not chosen" };
             writeln!(formatter, "board {index}, {chosen}: {board:?}")?;

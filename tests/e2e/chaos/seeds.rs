@@ -11,7 +11,7 @@ use crate::script::Script;
 
 const QUICK_SEEDS: Range<u64> = 0..48;
 /// A script spends most of its time waiting.
-const PARALLEL: usize = 4;
+const PARALLEL: usize = 6;
 
 #[test]
 fn the_report_is_true_whatever_happens_to_the_boards() {

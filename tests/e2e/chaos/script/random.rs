@@ -18,7 +18,7 @@ impl Script {
         let command = command(random);
         let choice = pick(random, &[Choice::All, Choice::LampsByLabel, Choice::LampsByName]);
         let boards = boards(random, command, choice);
-        let mut script = Self { boards, choice, command, steps: Vec::new() };
+        let mut script = Self { boards, is_mature: false, choice, command, steps: Vec::new() };
         script.steps = (0..random.u8(1..=3)).map(|_| step(random, &script)).collect();
         script.steps.sort_by_key(|step| match step.moment {
             Moment::BeforeStart => 0,
@@ -26,6 +26,7 @@ impl Script {
             Moment::Said(_) => 2,
             Moment::Changed(count) => 2 + count,
         });
+        script.is_mature = chance(random, 25);
         script
     }
 }
