@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use anyhow::{Context as _, Result};
+use anyhow::Result;
 use futures_util::future::{AbortHandle, abortable};
 use futures_util::stream::FuturesUnordered;
 use futures_util::{FutureExt, StreamExt};
@@ -17,6 +17,7 @@ use crate::select::Selection;
 const REFRESH: Duration = Duration::from_secs(2);
 /// A rollout makes every node tell of every other.
 const QUICKEST_REFRESH: Duration = Duration::from_millis(250);
+const RETRY: Duration = Duration::from_secs(15);
 
 /// What a stream does with each node.
 pub(crate) trait Follower {
@@ -45,17 +46,23 @@ pub(crate) async fn run<F: Follower>(
     opened.failed().for_each(|(node, error)| cx.out.warn(format_args!("{node}: {error:#}")));
     follower.begin(&opened);
 
-    let start = |node: Node, start: Option<F::Start>| {
+    let is_alone = roster.is_none();
+    let start = |node: Node, mut start: Option<F::Start>| {
         let followed = node.clone();
         let work = async move {
-            let was_open = start.is_some();
-            match follower.follow(&node, start).await {
-                Err(error) if !error.is::<NodeError>() => Err(error),
-                // One that never could be followed, such as a newcomer with a strange key, ends nothing.
-                Err(error) if !was_open => {
-                    Ok(cx.out.warn(format_args!("{node} is not followed: {error}")))
+            let mut told = None;
+            loop {
+                let Err(error) = follower.follow(&node, start.take()).await else { return Ok(()) };
+                if !error.is::<NodeError>() {
+                    return Err(error);
+                } else if is_alone {
+                    return Err(error.context(node.to_string()));
                 }
-                ended => ended.with_context(|| node.to_string()),
+                // One node with a strange key, or without the route, must not end the others' stream.
+                if told.replace(error.to_string()) != told {
+                    cx.out.warn(format_args!("{node} is not followed for now: {error}"));
+                }
+                tokio::time::sleep(RETRY).await;
             }
         };
         let (work, stop) = abortable(work);
@@ -74,7 +81,10 @@ pub(crate) async fn run<F: Follower>(
             Ok(()) = latest.changed() => {
                 let peers = latest.borrow_and_update().clone();
                 let is_gone = |(node, _): &mut (Node, _)| !peers.values().any(|peer| peer.node.is(node));
-                followed.extract_if(.., is_gone).for_each(|(_, stop)| stop.abort());
+                for (node, stop) in followed.extract_if(.., is_gone) {
+                    cx.out.note(format_args!("No longer following {node}"));
+                    stop.abort();
+                }
                 for peer in peers.into_values().filter(|peer| peer.is_active()) {
                     if !followed.iter().any(|(node, _)| node.is(&peer.node)) {
                         cx.out.note(format_args!("Following {} too", peer.node));

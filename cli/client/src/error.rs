@@ -26,6 +26,11 @@ pub enum NodeError {
          `spore cluster members` shows where the nodes are"
     )]
     WrongNode,
+    #[error(
+        "the node at its address is too short of memory to say who it is, and no peer can tell; \
+         nothing was changed. If that is the node you mean, name its address with --node"
+    )]
+    Unidentified,
     /// The check before a change failed, so the change was not sent.
     #[error("{0}")]
     NotSent(Box<NodeError>),
@@ -65,8 +70,13 @@ impl NodeError {
                 | Self::Dropped(_)
                 | Self::WrongNode
                 | Self::NotSent(_)
+                | Self::Unidentified
                 | Self::Refused { status: 408 | 429 | 503, .. }
         )
+    }
+
+    pub fn is_short_of_memory(&self) -> bool {
+        matches!(self, Self::Refused { status: 503, cause } if cause.contains("short of memory"))
     }
 
     /// Whether the node may no longer be at the address that was tried.

@@ -14,4 +14,5 @@ pub use self::forget::forget;
 pub use self::listing::is_full;
 pub use self::model::{Completeness, Coverage, Fleet, Peer};
 pub use self::results::{NodeResult, Results};
+pub(crate) use self::survey::remembered_peer;
 pub use self::survey::{Purpose, survey};

@@ -23,6 +23,8 @@ const DISCOVERY_TIME: Duration = Duration::from_secs(1);
 /// When a whole fleet reboots, each of its nodes is looked for. They share one search this often.
 const ASK_PEERS_EVERY: Duration = Duration::from_millis(500);
 const DISCOVER_EVERY: Duration = Duration::from_secs(3);
+/// A node sends a heartbeat every 5 s, and is probed after 7 s.
+const HEARD_WITHIN: Duration = Duration::from_secs(9);
 /// One list may be out of date.
 const LISTS: usize = 2;
 const PARALLEL: usize = 4;
@@ -57,15 +59,19 @@ struct Lead {
     address: SocketAddr,
     /// A classic member is listed by its address, and its chip id there may be 10 s old.
     id_may_lag: bool,
+    /// When a peer last heard it, at the earliest.
+    heard: Option<Instant>,
 }
 
 impl Lead {
-    fn of(member: &Member) -> Option<Self> {
+    /// `clock` is that of the listing node, at `asked` or later.
+    fn of(member: &Member, clock: u64, asked: Instant) -> Option<Self> {
         Some(Self {
             id: NodeId::of_member(member),
             hostname: member.hostname.clone(),
             address: member.address().filter(|_| member.status == MemberStatus::Active)?.into(),
             id_may_lag: member.firmware.is_none(),
+            heard: asked.checked_sub(Duration::from_millis(clock - member.last_seen)),
         })
     }
 
@@ -116,12 +122,24 @@ impl Locator {
         }
     }
 
-    /// Whether its peers hear this board at this address, for a node that cannot say who it is.
-    pub async fn is_listed_at(&self, id: NodeId, address: SocketAddr) -> bool {
-        let listed = self.ask_peers(id).await;
-        listed
-            .iter()
-            .any(|lead| lead.address == address && lead.id.is_some_and(|it| it.matches(id)))
+    /// For a node that cannot say who it is: whether a peer hears this board at this address from now
+    /// on. An older sighting would not do, since the address may have changed hands since.
+    pub async fn is_heard_at(&self, id: NodeId, address: SocketAddr) -> bool {
+        let asked = Instant::now();
+        while asked.elapsed() < HEARD_WITHIN {
+            let listed = self.ask_peers(id).await;
+            let is_it = |lead: &&Lead| {
+                lead.address == address
+                    && !lead.id_may_lag
+                    && lead.id.is_some_and(|it| it.matches(id))
+            };
+            match listed.iter().filter(is_it).map(|lead| lead.heard).max() {
+                None => return false,
+                Some(heard) if heard > Some(asked) => return true,
+                Some(_) => sleep(ASK_PEERS_EVERY).await,
+            }
+        }
+        false
     }
 
     async fn follow(&self, leads: &[Lead], lost: &Lost) -> Option<SocketAddr> {
@@ -140,7 +158,7 @@ impl Locator {
             if self.peers.with(|peers| peers.is_empty()) {
                 self.meet(self.known.addresses_around(lost));
             }
-            let peers = self.peers.with(|peers| peers.clone());
+            let (peers, asked) = (self.peers.with(|peers| peers.clone()), Instant::now());
             let lists = stream::iter(peers).map(|address| {
                 let host = self.host(address, None);
                 self.peers.with(|peers| peers.rotate_left(1));
@@ -148,8 +166,12 @@ impl Locator {
             });
             let lists = lists.buffer_unordered(PARALLEL).filter_map(future::ready).take(LISTS);
             let lists: Vec<_> = lists.take_until(sleep(ASK_TIMEOUT * 3 / 2)).collect().await;
-            let members = lists.iter().flat_map(|list| &list.members);
-            *listed = Leads::new(members.filter_map(Lead::of).collect());
+            let mut leads = Vec::new();
+            for members in lists.iter().map(|list| &list.members) {
+                let clock = members.iter().map(|member| member.last_seen).max().unwrap_or(0);
+                leads.extend(members.iter().filter_map(|member| Lead::of(member, clock, asked)));
+            }
+            *listed = Leads::new(leads);
             self.meet(listed.all.iter().map(|lead| lead.address));
         }
         listed.all.clone()
@@ -178,6 +200,7 @@ impl Locator {
                         hostname,
                         address,
                         id_may_lag: false,
+                        heard: None,
                     })
                 }
             });

@@ -47,8 +47,9 @@ pub(crate) async fn all(scope: Scope, keys: &Keys, journal: &Journal) -> Result<
     let surveys = nodes.into_iter().enumerate().map(async |(index, (node, status))| {
         let facts = match status {
             MemberStatus::Inactive | MemberStatus::Dead => {
-                let quick = node.with_timeout(node.timeout().min(SILENT_MEMBER_TIMEOUT));
-                ask(&quick.without_search(), journal).await.unwrap_or(Facts::NotActive(status))
+                ask(&node.quickly(SILENT_MEMBER_TIMEOUT), journal)
+                    .await
+                    .unwrap_or(Facts::NotActive(status))
             }
             _ => patiently(&node, async || ask(&node, journal).await)
                 .await

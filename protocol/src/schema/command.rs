@@ -18,6 +18,9 @@ pub(super) struct Results {
     results: Vec<NodeResult>,
     #[serde(flatten)]
     coverage: Coverage,
+    /// From `config export --all`: `config import` gives each node its own settings back.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    backup: Option<bool>,
     /// From `events send --cluster`: the nodes that were not active, or missing.
     #[serde(skip_serializing_if = "Option::is_none")]
     may_have_missed: Option<Vec<Source>>,

@@ -2,6 +2,7 @@ use std::io::{Read, Write};
 use std::net::TcpStream;
 
 use spore_testkit::classic::{ClassicNode, ClassicOptions, Condition};
+use spore_testkit::cluster::{Cluster, Spec};
 use spore_testkit::process::Process;
 use spore_testkit::spore::Spore;
 use spore_testkit::wait::{wait_for, wait_until};
@@ -144,4 +145,13 @@ fn it_waits_for_an_entry_node_whose_name_is_not_known_yet() {
         let _sim = crate::native::lamp(&spore);
         exporter.wait_for(&[&up("lamp", 1)]);
     });
+}
+
+#[test]
+fn remembered_peers_stand_in_for_an_entry_node_that_is_off_at_the_start() {
+    let mut cluster = Cluster::start(["hub", "lamp"].map(Spec::native));
+    let spore = user().entry(cluster[0].address());
+    spore.run(&["cluster", "members"]).ok();
+    cluster[0].power_off();
+    Exporter::start(&spore, "250ms").wait_for(&[&up("hub", 0), &up("lamp", 1)]);
 }

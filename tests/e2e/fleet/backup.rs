@@ -79,3 +79,14 @@ fn one_setting_is_given_as_it_is_in_use() {
     );
     assert_eq!(run(&spore, "config get network.hostname").ok().stdout.trim_end(), name["hostname"]);
 }
+
+#[test]
+fn a_backup_of_the_only_node_is_not_given_to_later_ones() {
+    let mut cluster = Cluster::start([Spec::native("hub").label("room", "hall")]);
+    let spore = user(cluster[0].address());
+    spore.write("backup.json", run(&spore, "config export --all --json").ok().stdout);
+    cluster.add(Spec::native("new"));
+    cluster.settle();
+    run(&spore, "config import backup.json --all").ok();
+    assert_eq!(setting(&cluster[1], "labels.room"), "");
+}

@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 use spore_testkit::cluster::{Cluster, Spec};
 use spore_testkit::spore::{Sim, Spore};
+use spore_testkit::wait::wait_until;
 
 use crate::older::relay;
 use crate::support::{column, run, user};
@@ -17,6 +18,7 @@ fn simulate(count: usize, flags: &[&str]) -> Sim {
 /// Makes a list look like that of a chip which has long been up.
 fn as_an_old_chip(list: &mut [Value]) {
     list.iter_mut().for_each(|member| member["lastSeen"] = 600_000.into());
+    list[0]["firmware"]["board"] = "d1_mini".into();
 }
 
 #[test]
@@ -50,6 +52,7 @@ fn a_command_says_when_no_list_has_room_for_everyone_and_a_rotation_waits() {
     let fill = |list: &mut Vec<Value>| {
         let silent = |n: u32| json!({ "ip": "127.0.0.1", "port": 1, "status": "dead", "resources": { "chipId": n } });
         list.extend((1..=64).map(silent));
+        as_an_old_chip(list);
     };
     let spore = user(relay(move |_| hub, fill)).env("SPORE_HOME", direct.home());
     let done =
@@ -126,4 +129,15 @@ fn an_entry_node_that_has_met_nobody_yet_is_helped_by_memory() {
         (column(&done["results"], "hostname"), &done["missing"]),
         (vec!["a".into(), "b".into(), "hub".into()], &json!([]))
     );
+}
+
+#[test]
+fn an_entry_node_that_is_out_of_memory_is_stood_in_for_by_a_remembered_peer() {
+    let cluster = Cluster::start(["hub", "a"].map(Spec::native));
+    let spore = user(cluster[0].address());
+    run(&spore, "cluster members").ok();
+    cluster[0].native().running().set_free_heap(1000);
+    wait_until("the shortage", || cluster[0].get("/api/cluster/members").is_err());
+    let done = run(&spore, "node restart --all --json").ok().json();
+    assert_eq!(column(&done["results"], "hostname"), ["a", "hub"]);
 }

@@ -143,3 +143,28 @@ fn a_damaged_memory_is_a_doubt_and_one_that_cannot_be_written_a_warning() {
     let homeless = user(cluster[0].address()).env("SPORE_HOME", spore.write("a-file", ""));
     run(&homeless, "node status --all").ok().says("cannot write");
 }
+
+#[test]
+fn a_namesake_does_not_stand_in_for_it() {
+    let mut cluster = Cluster::start(["hub", "plug", "plug"].map(forgetful));
+    let spore = user(cluster[0].address());
+    spore.write("new.spore", bundle("2.0.0", 4096, false));
+    run(&spore, "node restart --host plug.local").exits(1).says("several nodes are named");
+    lose(&mut cluster, 1, &spore);
+    for command in ["ota update plug --image new.spore", "node restart --host plug.local"] {
+        run(&spore, command).exits(1).says("which is missing");
+    }
+    run(&spore, "cluster forget plug").ok();
+    run(&spore, "ota update plug --image new.spore --soak 0s").ok();
+}
+
+#[test]
+fn nothing_waits_for_a_forgotten_node_that_its_peers_still_list() {
+    let mut cluster = Cluster::start(["hub", "fan"].map(Spec::native));
+    let spore = user(cluster[0].address());
+    run(&spore, "key new").ok();
+    cluster[1].power_off();
+    run(&spore, "key install --all").exits(1).says("cluster forget");
+    run(&spore, "cluster forget fan").ok();
+    run(&spore, "key install --all").ok();
+}

@@ -6,9 +6,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow};
 use futures_util::{Stream, StreamExt, future};
-use serde_json::Value;
 use spore_base::units;
-use spore_protocol::api::path;
 use tokio::time::sleep;
 
 use crate::client::Client;
@@ -172,10 +170,8 @@ pub(super) async fn cluster_port(
         return Some(searched);
     }
     let node = client.node(sighting.address);
-    if let Some(cluster) = node.status().await.ok()?.value.cluster {
-        return Some(cluster.udp_port);
+    match node.status().await.ok()?.value.cluster {
+        Some(cluster) => Some(cluster.udp_port),
+        None => node.configured_udp_port().await,
     }
-    // An older node has it only in its config.
-    let config = node.get::<Value>(path::CONFIG).await.ok()?.value;
-    config["network"]["udp_port"].as_u64()?.try_into().ok()
 }

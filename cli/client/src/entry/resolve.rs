@@ -10,6 +10,7 @@ use futures_util::{StreamExt, future};
 use super::lan::{self, SEARCH_TIME};
 use crate::address::{Address, HTTP_PORT};
 use crate::client::Client;
+use crate::fleet::{self, Filter, Purpose};
 use crate::node::Node;
 
 /// A name that the system knows causes no broadcast.
@@ -38,13 +39,35 @@ impl Client {
                 }
             }
         };
-        found.map(|found| self.node(found)).with_context(|| {
+        let node = found.map(|found| self.node(found)).with_context(|| {
             format!(
                 "cannot find a host named '{}'; check the name, or give the node's IP address \
                  (`spore cluster discover` lists them)",
                 address.host
             )
-        })
+        })?;
+        if let Some(hostname) = address.hostname() {
+            self.check_for_namesakes(&node, hostname).await?;
+        }
+        Ok(node)
+    }
+
+    /// While a board is off, only its namesake answers to the name.
+    async fn check_for_namesakes(&self, node: &Node, hostname: &str) -> Result<()> {
+        let mut known = self.known.everyone().unwrap_or_default();
+        known.retain(|known| known.hostname.eq_ignore_ascii_case(hostname));
+        if known.is_empty() {
+            return Ok(());
+        }
+        let is_another = |id| node.id().is_some_and(|own| !own.matches(id));
+        if node.identify().await.is_err() || !known.iter().any(|known| is_another(known.id)) {
+            return Ok(());
+        }
+        let named = Filter::new(&[], &[format!("{hostname}.local")]);
+        match fleet::survey(self, node, &named, Purpose::Read).await {
+            Ok(fleet) => fleet.chosen().map(drop),
+            Err(_) => Ok(()),
+        }
     }
 
     async fn search_for(&self, address: &Address) -> Result<Option<SocketAddr>> {

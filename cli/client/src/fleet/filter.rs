@@ -38,8 +38,29 @@ impl Filter {
     }
 
     pub fn matches(&self, member: &Member) -> bool {
+        self.matches_labels(member) && self.matches_host(member)
+    }
+
+    /// Also takes a namesake's own name, such as `plug@10.0.0.7`.
+    pub(super) fn matches_named(&self, member: &Member, name: &str) -> bool {
+        self.matches(member)
+            || (self.matches_labels(member) && self.hosts.iter().any(|it| it.given == name))
+    }
+
+    /// A `.local` name that several of these have. Unlike a hostname or a glob, it stands for one node.
+    pub(super) fn ambiguous_name<'a>(
+        &self,
+        members: impl Iterator<Item = &'a Member> + Clone,
+    ) -> Option<&str> {
+        let mut names =
+            self.hosts.iter().filter(|host| host.names_local() && !host.given.contains(['*', '?']));
+        names
+            .find(|host| members.clone().filter(|it| host.matches(it)).count() > 1)
+            .map(|host| host.given.as_str())
+    }
+
+    fn matches_labels(&self, member: &Member) -> bool {
         self.labels.iter().all(|(key, value)| member.labels.get(key) == Some(value))
-            && self.matches_host(member)
     }
 
     pub(super) fn matches_host(&self, member: &Member) -> bool {
@@ -78,8 +99,7 @@ impl HostPattern {
         let (hostname, port) = (&member.hostname, member.port.unwrap_or(80));
         let is_match = |name: &str| self.globs.iter().any(|glob| glob.matches(name));
         // Only a pattern that spells it out is tried on `.local`, or `*l` would match every node.
-        let local =
-            self.given.to_ascii_lowercase().contains(".local").then(|| format!("{hostname}.local"));
+        let local = self.names_local().then(|| format!("{hostname}.local"));
         let address = format!("{}:{port}", member.ip);
         let mut names = [hostname].into_iter().chain(&local);
         is_match(&member.ip)
@@ -87,6 +107,10 @@ impl HostPattern {
             || names.any(|name| {
                 is_match(name) || (self.names_a_port() && is_match(&format!("{name}:{port}")))
             })
+    }
+
+    fn names_local(&self) -> bool {
+        self.given.to_ascii_lowercase().contains(".local")
     }
 
     fn names_a_port(&self) -> bool {

@@ -6,7 +6,7 @@ use anyhow::{Result, bail};
 
 use super::filter::Filter;
 use super::model::{Fleet, Peer};
-use super::survey::missing;
+use super::survey::remembered_peer;
 use crate::client::Client;
 use crate::known::KnownNode;
 
@@ -25,14 +25,15 @@ pub async fn forget(client: &Client, fleet: Option<&Fleet>, name: &str) -> Resul
         let is_it = |peer: &Peer| peer.node.id().is_some_and(|id| id.matches(known.id));
         fleet.is_none_or(|fleet| fleet.members.iter().chain(&fleet.missing).any(is_it))
     };
-    let everyone = client.known.everyone()?.into_iter().map(|it| (it.clone(), missing(client, it)));
+    let everyone =
+        client.known.everyone()?.into_iter().map(|it| (it.clone(), remembered_peer(client, it)));
     let named: Vec<_> = everyone.filter(is_named).filter(in_fleet).collect();
 
     let (mut absent, mut present) = (Vec::new(), None);
     for (known, peer) in named {
         let is_missing = fleet.is_some_and(|it| it.missing.iter().any(|it| it.name == known.name));
         // A node that was unplugged a moment ago is still listed.
-        let node = peer.node.with_timeout(peer.node.timeout().min(TIMEOUT)).without_search();
+        let node = peer.node.quickly(TIMEOUT);
         match !is_missing && node.status().await.is_ok() {
             true => present = Some(node),
             false => absent.push((known, peer)),

@@ -61,6 +61,7 @@ impl Listing {
             _ if is_full(&self.list) => Extent::Full,
             Some(ListState::Complete) => Extent::Complete,
             Some(_) => Extent::Unsettled,
+            None if self.list.members.len() == CHIP_CAPACITY => Extent::Unsettled,
             None if self.clock() <= SETTLED_MS => Extent::Unsettled,
             None => Extent::Complete,
         }
@@ -88,8 +89,13 @@ impl Listing {
 /// Whether the node that gave this list has no room for more members.
 pub fn is_full(list: &Members) -> bool {
     let count = list.members.len();
-    let has_no_room = count == CHIP_CAPACITY || count >= DESKTOP_CAPACITY;
+    let is_chip = list.members.first().is_some_and(|own| !is_desktop(own));
+    let has_no_room = (is_chip && count == CHIP_CAPACITY) || count >= DESKTOP_CAPACITY;
     list.list.map_or(has_no_room, |state| state == ListState::Full)
+}
+
+pub(super) fn is_desktop(member: &Member) -> bool {
+    member.firmware.as_ref().is_some_and(|firmware| firmware.board == "desktop")
 }
 
 pub(super) fn address_of(member: &Member) -> Option<SocketAddr> {

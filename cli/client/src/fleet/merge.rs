@@ -105,6 +105,19 @@ impl Merged {
         old.id = id.or(old.id);
     }
 
+    /// A board that is listed elsewhere than it was seen before may have a twin at the old address.
+    pub fn dispute_moves(&mut self, before: impl Iterator<Item = (NodeId, SocketAddr)>) {
+        for (id, address) in before {
+            let is_it =
+                |entry: &&Entry| entry.id.is_some_and(|listed| listed.chip_id == id.chip_id);
+            let listed: Vec<_> =
+                self.entries.iter().filter(is_it).filter_map(Entry::address).collect();
+            if !listed.is_empty() && !listed.contains(&address) {
+                self.disputed.insert(address);
+            }
+        }
+    }
+
     pub fn ids(&self) -> Vec<NodeId> {
         self.entries.iter().filter_map(|entry| entry.id).collect()
     }

@@ -60,6 +60,20 @@ pub struct Coverage {
 impl Fleet {
     /// The members that pass the filter, by name. Never empty.
     pub fn chosen(&self) -> Result<Vec<Peer>> {
+        let everyone = self.members.iter().chain(&self.missing);
+        if let Some(name) = self.filter.ambiguous_name(everyone.clone().map(|peer| &peer.member)) {
+            let alone = Filter::new(&[], &[name.to_owned()]);
+            let describe = |peer: &Peer| match peer.missing {
+                Some(_) => format!("{}, which is missing", peer.node),
+                None => peer.node.to_string(),
+            };
+            let nodes: Vec<_> = everyone.filter(|peer| peer.passes(&alone)).map(describe).collect();
+            bail!(
+                "several nodes are named '{name}': {}. Give the address of one, or run `spore cluster \
+                 forget` for one that is gone for good",
+                nodes.join("; ")
+            );
+        }
         let mut chosen = self.passing(&self.members);
         chosen.sort_by_cached_key(|peer| (peer.node.hostname(), peer.node.address()));
         if chosen.is_empty() {
@@ -79,11 +93,15 @@ impl Fleet {
     }
 
     fn passing(&self, peers: &[Peer]) -> Vec<Peer> {
-        peers.iter().filter(|peer| self.filter.matches(&peer.member)).cloned().collect()
+        peers.iter().filter(|peer| peer.passes(&self.filter)).cloned().collect()
     }
 }
 
 impl Peer {
+    pub fn passes(&self, filter: &Filter) -> bool {
+        filter.matches_named(&self.member, &self.name)
+    }
+
     pub fn is_active(&self) -> bool {
         self.member.status == MemberStatus::Active
     }

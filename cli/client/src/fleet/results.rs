@@ -40,7 +40,7 @@ impl Results<()> {
         let listed =
             Results { nodes: nodes.collect(), coverage: Some(fleet.coverage()), failure: None };
         let check = async |node: &Node, status| {
-            let quick = node.with_timeout(node.timeout().min(DEAD_MEMBER_TIMEOUT)).without_search();
+            let quick = node.quickly(DEAD_MEMBER_TIMEOUT);
             if status == MemberStatus::Dead && quick.status().await.is_err() {
                 bail!("it does not answer, and the cluster lists it as dead");
             }

@@ -40,8 +40,8 @@ pub async fn survey(
 
     let needs_asking = |entry: &Entry| match entry.details {
         Details::Lacking => true,
-        Details::Unmarked => filter.narrows(),
-        Details::Marked => {
+        Details::Unmarked if filter.needs_labels() => filter.matches_host(&entry.member),
+        Details::Unmarked | Details::Marked => {
             purpose == Purpose::Change && filter.narrows() && filter.matches(&entry.member)
         }
         Details::FirstHand => false,
@@ -56,9 +56,18 @@ pub async fn survey(
         Some(Trouble::CannotRead(cause)) => (doubt.or(Some(cause)), None),
         trouble => (doubt, trouble.map(|trouble| trouble.to_string())),
     };
+    let forgotten = remembered.listed.iter().filter(|known| known.is_forgotten());
+    let forgotten: Vec<_> = forgotten.map(|known| known.name.clone()).collect();
+    let mut members = peers(client, listed, remembered.listed, found.clock);
+    // Its peers list it for a while yet, but the user has said that nothing is to wait for it.
+    members.retain(|peer| purpose != Purpose::Change || !forgotten.contains(&peer.name));
     Ok(Fleet {
-        members: peers(client, listed, remembered.listed, found.clock),
-        missing: remembered.missing.into_iter().map(|known| missing(client, known)).collect(),
+        members,
+        missing: remembered
+            .missing
+            .into_iter()
+            .map(|known| remembered_peer(client, known))
+            .collect(),
         unaddressed: unaddressed.into_iter().map(|entry| entry.member).collect(),
         completeness: doubt.map_or(Completeness::Complete, Completeness::Uncertain),
         filter,
@@ -129,7 +138,8 @@ fn peers(client: &Client, listed: Vec<Entry>, known: Vec<KnownNode>, clock: u64)
     listed.into_iter().filter_map(peer).collect()
 }
 
-pub(super) fn missing(client: &Client, known: KnownNode) -> Peer {
+/// As a missing node.
+pub(crate) fn remembered_peer(client: &Client, known: KnownNode) -> Peer {
     let node = client.node(known.address).named(&known.hostname);
     node.bind(Some(known.id));
     let missing = Some(known.last_seen());

@@ -64,7 +64,7 @@ impl Roster {
 
     /// The nodes that pass the filter.
     pub fn peers(&self) -> Peers {
-        let chosen = self.everyone.iter().filter(|peer| self.filter.matches(&peer.member));
+        let chosen = self.everyone.iter().filter(|peer| peer.passes(&self.filter));
         chosen.map(|peer| (peer.name.clone(), peer.clone())).collect()
     }
 
@@ -88,6 +88,14 @@ impl Roster {
             }
         }
         let Err(error) = self.start_afresh().await else { return Ok(()) };
+        if self.everyone.is_empty() {
+            self.everyone = self.remembered();
+            for source in self.sources() {
+                if self.survey(source).await.is_ok() {
+                    return Ok(());
+                }
+            }
+        }
         self.turn += SOURCES_PER_REFRESH - 2;
         for peer in self.everyone.iter_mut().filter(|peer| peer.is_active()) {
             peer.member.status = MemberStatus::Inactive;
@@ -116,6 +124,22 @@ impl Roster {
         self.survey(node.clone()).await?;
         self.entry_node = Some(node.clone());
         Ok(())
+    }
+
+    /// The cluster that the entry node was in when it was last seen, for when it is off at the start.
+    fn remembered(&self) -> Vec<Peer> {
+        let (Entry::Flag(name) | Entry::Setting(name, _)) = &self.entry else { return Vec::new() };
+        let cluster = self.client.known.around_one(|known| {
+            name.as_socket() == Some(known.address)
+                || name.hostname().is_some_and(|it| it.eq_ignore_ascii_case(&known.hostname))
+        });
+        let unheard = |known| {
+            let mut peer = fleet::remembered_peer(&self.client, known);
+            peer.node = peer.node.without_search();
+            peer.member.status = MemberStatus::Inactive;
+            Peer { missing: None, ..peer }
+        };
+        cluster.into_iter().map(unheard).collect()
     }
 
     async fn survey(&mut self, source: Node) -> Result<()> {

@@ -52,7 +52,10 @@ impl Clusters {
         precision: Duration,
     ) -> Remembered {
         let ids: Vec<_> = seen.iter().map(|seen| seen.id).collect();
-        let index = self.recognise(&ids, port);
+        let stays = |node: &KnownNode| {
+            seen.iter().any(|it| it.id.matches(node.id) && it.address == node.address)
+        };
+        let index = self.recognise(&ids, port, stays);
         let before = index.map(|index| self.0[index].clone());
         let mut cluster = before.clone().unwrap_or_default();
         cluster.udp_port = port.or(cluster.udp_port);
@@ -72,8 +75,15 @@ impl Clusters {
 
     /// The nodes of the cluster that has these members.
     pub fn around(&self, members: &[NodeId], port: Option<u16>) -> Vec<KnownNode> {
-        let cluster = self.recognise(members, port).map(|index| &self.0[index]);
+        let cluster = self.recognise(members, port, |_| true).map(|index| &self.0[index]);
         cluster.into_iter().flat_map(Cluster::present).cloned().collect()
+    }
+
+    /// Whether these members are all the nodes of a cluster whose port is known.
+    pub fn knows_in_full(&self, members: &[NodeId]) -> bool {
+        let cluster = self.recognise(members, None, |_| true).map(|index| &self.0[index]);
+        let is_listed = |node: &KnownNode| members.iter().any(|id| id.matches(node.id));
+        cluster.is_some_and(|it| it.udp_port.is_some() && it.present().all(is_listed))
     }
 
     pub fn everyone(&self) -> Vec<KnownNode> {
@@ -87,14 +97,22 @@ impl Clusters {
         }
     }
 
-    /// A single node in common proves little: it may have been moved from one cluster to another.
-    fn recognise(&self, members: &[NodeId], port: Option<u16>) -> Option<usize> {
+    /// A few nodes in common prove little, since they may have been moved from one cluster to another.
+    /// That would have changed their port, or their address: `stays` says whether a node still has that.
+    fn recognise(
+        &self,
+        members: &[NodeId],
+        port: Option<u16>,
+        stays: impl Fn(&KnownNode) -> bool,
+    ) -> Option<usize> {
         let scores = self.0.iter().enumerate().filter_map(|(index, cluster)| {
             let known = cluster.present().count();
             let is_listed = |node: &&KnownNode| members.iter().any(|id| id.matches(node.id));
             let shared = cluster.present().filter(is_listed).count();
             let has_port = cluster.udp_port.zip(port).is_none_or(|(ours, theirs)| ours == theirs);
-            let is_it = 2 * shared > known || (has_port && 2 * shared >= known.min(members.len()));
+            let is_in_place =
+                2 * shared >= known.min(members.len()) || cluster.present().any(&stays);
+            let is_it = 2 * shared > known || (has_port && is_in_place);
             (shared > 0 && is_it).then_some((shared, usize::MAX - known, index))
         });
         scores.max().map(|(.., index)| index)

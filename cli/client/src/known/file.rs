@@ -54,6 +54,18 @@ impl KnownNodes {
         self.load().unwrap_or_default().around(members, port)
     }
 
+    pub fn knows_in_full(&self, members: &[NodeId]) -> bool {
+        self.load().unwrap_or_default().knows_in_full(members)
+    }
+
+    /// The cluster of the one node that `is_it`, if there is one.
+    pub fn around_one(&self, is_it: impl Fn(&KnownNode) -> bool) -> Vec<KnownNode> {
+        let clusters = self.load().unwrap_or_default();
+        let ids: Vec<_> =
+            clusters.everyone().iter().filter(|it| is_it(it)).map(|it| it.id).collect();
+        if ids.len() == 1 { clusters.around(&ids, None) } else { Vec::new() }
+    }
+
     /// Where this node and its peers were last seen.
     pub fn addresses_around(&self, id: NodeId) -> Vec<SocketAddr> {
         self.around(&[id], None).iter().map(|node| node.address).collect()

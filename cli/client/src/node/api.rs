@@ -20,6 +20,12 @@ impl Node {
         }
     }
 
+    /// From its config, for a node whose status does not have it.
+    pub(crate) async fn configured_udp_port(&self) -> Option<u16> {
+        let config = self.get::<Value>(path::CONFIG).await.ok()?.value;
+        config["network"]["udp_port"].as_u64()?.try_into().ok()
+    }
+
     /// Fires an event on this node alone.
     pub async fn fire(&self, event: &str, payload: &str) -> Result<Value, NodeError> {
         match self.post(path::NODE_EVENT, &[("event", event), ("payload", payload)]).await {

@@ -59,6 +59,11 @@ impl Node {
         Self { searches: false, ..self.clone() }
     }
 
+    /// The same node, for a request that gets at most this long, at the node's present address.
+    pub fn quickly(&self, limit: Duration) -> Self {
+        self.with_timeout(self.timeout.min(limit)).without_search()
+    }
+
     pub fn timeout(&self) -> Duration {
         self.timeout
     }

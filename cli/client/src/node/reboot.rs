@@ -9,7 +9,7 @@ use spore_base::units;
 use super::handle::Node;
 use crate::error::NodeError;
 
-const POLL: Duration = Duration::from_millis(200);
+const POLL: Duration = Duration::from_millis(80);
 const PROBE_TIMEOUT: Duration = Duration::from_secs(2);
 /// How many timeouts to wait for a node that restarted without a word.
 const TIMEOUTS_PER_BOOT: u32 = 4;
@@ -39,28 +39,32 @@ impl Node {
     }
 
     async fn poll_uptime(&self, asked: Instant, limit: Duration) -> Result<()> {
-        let probe = self.with_timeout(self.timeout().min(PROBE_TIMEOUT)).without_search();
-        let (mut was_away, mut answers) = (false, false);
+        let probe = self.quickly(PROBE_TIMEOUT);
+        let (mut was_away, mut last) = (false, Ok(None));
         while asked.elapsed() < limit {
-            let uptime = probe.uptime().await;
-            answers = uptime.is_ok();
-            match uptime {
-                Ok(Some(uptime)) if Duration::from_millis(uptime) <= asked.elapsed() => {
+            last = probe.uptime().await;
+            match &last {
+                Ok(Some(uptime)) if Duration::from_millis(*uptime) <= asked.elapsed() => {
                     return Ok(());
                 }
-                // An older classic node has no uptime to show.
-                Ok(None) if was_away => return Ok(()),
-                Ok(_) => {}
-                Err(_) => was_away = true,
+                Ok(Some(_)) => {}
+                Err(error) if !error.is_short_of_memory() => was_away = true,
+                // An older classic node has no uptime to show, nor has an older native one that is
+                // out of memory.
+                _ if was_away => return Ok(()),
+                _ => {}
             }
             tokio::time::sleep(POLL).await;
         }
-        if answers {
-            bail!("it has not restarted after {}; try again", units::span(limit));
+        let limit = units::span(limit);
+        match last {
+            Ok(_) => bail!("it has not restarted after {limit}; try again"),
+            Err(error) if error.is_short_of_memory() => {
+                bail!("it answers, but is too short of memory to say whether it has restarted")
+            }
+            Err(_) => bail!(
+                "it is not back after {limit}, at its address or any other; check its power and signal"
+            ),
         }
-        bail!(
-            "it is not back after {}, at its address or any other; check its power and signal",
-            units::span(limit)
-        )
     }
 }

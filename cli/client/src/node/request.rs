@@ -90,7 +90,7 @@ impl Node {
     pub async fn identified(&self) -> Result<Self, NodeError> {
         let status = match self.identify().await {
             // An older native node that is out of memory says nothing, but can still be restarted.
-            Err(error) if is_short_of_memory(&error) => return Ok(self.clone()),
+            Err(error) if error.is_short_of_memory() => return Ok(self.clone()),
             status => status?,
         };
         match &status.hostname {
@@ -181,17 +181,19 @@ impl Node {
         fill: impl Fn(RequestBuilder) -> RequestBuilder,
     ) -> Result<Answer, NodeError> {
         let answer = host.send(method, path, fill).await?;
-        match self.check_sender(&host.at_most(CHECK_AFTER_CHANGE), answer.sender).await {
-            Err(NodeError::WrongNode) => Err(NodeError::MaybeMisdirected),
-            _ => Ok(answer),
+        if answer.sender.is_none()
+            && matches!(host.at_most(CHECK_AFTER_CHANGE).check().await, Err(NodeError::WrongNode))
+        {
+            return Err(NodeError::MaybeMisdirected);
         }
+        Ok(answer)
     }
 
     /// The host at which this board has just answered.
     async fn reach(&self) -> Result<Host, NodeError> {
         if self.id().is_none() {
             match self.identify().await {
-                Err(error) if !is_short_of_memory(&error) => return Err(not_sent(error)),
+                Err(error) if !error.is_short_of_memory() => return Err(not_sent(error)),
                 _ => return Ok(self.host()),
             }
         }
@@ -212,12 +214,9 @@ impl Node {
 
     async fn check(&self, host: &Host) -> Result<(), NodeError> {
         match (host.check().await, host.expected) {
-            (Err(error), Some(id)) if is_short_of_memory(&error) => {
-                if self.locator().is_listed_at(id, host.address).await {
-                    Ok(())
-                } else {
-                    Err(error)
-                }
+            (Err(error), Some(id)) if error.is_short_of_memory() => {
+                let is_heard = self.locator().is_heard_at(id, host.address).await;
+                if is_heard { Ok(()) } else { Err(NodeError::Unidentified) }
             }
             (checked, _) => checked.map(|mac| self.learn_mac(mac)),
         }
@@ -232,10 +231,6 @@ impl Node {
             error => error,
         }
     }
-}
-
-fn is_short_of_memory(error: &NodeError) -> bool {
-    matches!(error, NodeError::Refused { status: 503, cause } if cause.contains("short of memory"))
 }
 
 /// After these errors, a caller would otherwise think that its change may have arrived.

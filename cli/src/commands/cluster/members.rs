@@ -32,9 +32,12 @@ pub(crate) async fn run(args: Args, cx: &Context) -> Result<()> {
     let coverage = fleet.coverage();
     let wants =
         |status: &str| args.status.as_ref().is_none_or(|it| it.eq_ignore_ascii_case(status));
-    let listed = fleet.members.into_iter().map(|peer| peer.member).chain(fleet.unaddressed);
-    let members =
-        listed.filter(|it| fleet.filter.matches(it) && wants(it.status.as_str())).collect();
+    let filter = &fleet.filter;
+    let listed =
+        fleet.members.into_iter().filter(|peer| peer.passes(filter)).map(|peer| peer.member);
+    let listed =
+        listed.chain(fleet.unaddressed.into_iter().filter(|member| filter.matches(member)));
+    let members = listed.filter(|member| wants(member.status.as_str())).collect();
     if let Some(doubt) = coverage.completeness.doubt() {
         cx.out.warn(format_args!("the list may be incomplete: {doubt}"));
     }

@@ -65,5 +65,9 @@ pub(super) async fn export(selection: &Selection, cx: &Context) -> Result<()> {
     if results.has_several() && !cx.out.is_json() {
         bail!(Usage("choose one node, or add --json for a backup of several".into()));
     }
-    results.print_sections(cx.out, |page, _, document| page.json(document))
+    // Even if only one node answers, `import` must not take its settings for everyone's.
+    let document = if selection.is_everyone() { json!({ "backup": true }) } else { Value::Null };
+    results.print_with(cx.out, MoreFields { document, ..MoreFields::default() }, |page, done| {
+        done.iter().for_each(|(_, document)| page.json(document));
+    })
 }

@@ -49,7 +49,9 @@ fn read(file: &Path) -> Result<Source> {
     let (json, name) = (text_file::read_json(file)?, text_file::name(file));
     Ok(match json["results"].as_array().map(Vec::as_slice) {
         // As `config export --json` prints it.
-        Some([only]) => Source::Template(document::settings_in(&only["data"], &name)?),
+        Some([only]) if json["backup"] != true => {
+            Source::Template(document::settings_in(&only["data"], &name)?)
+        }
         Some(several) => Source::Backup(Backup::read(several, &name)?),
         None => Source::Template(document::settings_in(&json, &name)?),
     })

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use spore_base::units;
-use spore_client::Node;
 use spore_client::keys::Keys;
+use spore_client::{Node, NodeError};
 use spore_protocol::api::{FirmwareState, ResetReason};
 
 use super::problem::Severity::{Error, Note, Warning};
@@ -34,7 +34,13 @@ fn nodes(survey: &Survey, detail: impl Fn(&Node, &View) -> Option<String>) -> Ve
     survey.answered().filter_map(line).collect()
 }
 
-fn membership(survey: &Survey) -> [Option<Problem>; 4] {
+fn membership(survey: &Survey) -> [Option<Problem>; 5] {
+    let failures = |for_memory: bool| {
+        let failed = survey.views.failed().filter(move |(_, error)| {
+            error.downcast_ref().is_some_and(NodeError::is_short_of_memory) == for_memory
+        });
+        failed.map(|(node, error)| format!("{node}: {error:#}"))
+    };
     let answering: Vec<_> = survey.answered().map(|(node, _)| (node.address(), node)).collect();
     let unheard = |_: &Node, view: &View| {
         let hears = view.hears.as_ref()?;
@@ -58,7 +64,9 @@ fn membership(survey: &Survey) -> [Option<Problem>; 4] {
             "members do not answer",
             "Check their power and signal. For one that is gone for good, run `spore cluster forget NAME`.",
         )
-        .on(survey.views.failed().map(|(node, error)| format!("{node}: {error:#}"))),
+        .on(failures(false)),
+        Problem::new(Error, "low_heap", "members are too short of memory to answer", "Run `spore node restart` on them.")
+        .on(failures(true)),
         Problem::new(
             Error,
             "split",

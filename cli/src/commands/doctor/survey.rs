@@ -95,7 +95,7 @@ async fn nearby(entry: &Node, fleet: &Fleet, cx: &Context) -> Result<Vec<(Socket
 /// An older node lists only one board for each chip id, so the other one shows as an outsider.
 async fn clashing(fleet: &Fleet, outsiders: &[Node]) -> Vec<Node> {
     let identify = async |node: &Node| {
-        let quick = node.with_timeout(node.timeout().min(SEARCH_TIME)).without_search();
+        let quick = node.quickly(SEARCH_TIME);
         quick.identified().await.ok()
     };
     let outsiders = join_all(outsiders.iter().take(OUTSIDERS_ASKED).map(identify)).await;
@@ -123,7 +123,7 @@ async fn view(node: &Node, lists: &Lists) -> Result<View> {
         None => Rc::default(),
     };
     let (hears, sheds_load) = match shared.get_or_try_init(|| heard_by(node)).await {
-        Err(NodeError::Refused { status: 503, .. }) => (None, true),
+        Err(error) if error.is_short_of_memory() => (None, true),
         hears => (hears?.clone(), false),
     };
     let rssi = match &status.health {

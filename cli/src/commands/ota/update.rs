@@ -102,15 +102,18 @@ pub(super) async fn one(args: One, cx: &Context) -> Result<()> {
     let files = args.images.load(cx)?;
     let node = match cx.client.resolve(&args.host).await {
         Ok(node) => node,
-        Err(error) => member_named(cx, &args.host).await.ok_or(error)?,
+        Err(error) => member_named(cx, &args.host).await.ok_or(error)??,
     };
     roll_out(Scope::Named(node), None, &files, args.flags, cx).await
 }
 
-async fn member_named(cx: &Context, name: &Address) -> Option<Node> {
-    let selection = Selection { hosts: vec![name.hostname()?.to_owned()], ..Selection::default() };
-    let named = cx.fleet(&selection, Purpose::Change).await.ok()?.chosen().ok()?;
-    <[_; 1]>::try_from(named).ok().map(|[only]| only.node)
+/// `None` if no cluster answers, or it has no node of that name.
+async fn member_named(cx: &Context, name: &Address) -> Option<Result<Node>> {
+    let selection =
+        Selection { hosts: vec![format!("{}.local", name.hostname()?)], ..Selection::default() };
+    let fleet = cx.fleet(&selection, Purpose::Change).await.ok()?;
+    fleet.members.iter().chain(&fleet.missing).find(|peer| peer.passes(&fleet.filter))?;
+    Some(fleet.chosen().map(|mut named| named.remove(0).node))
 }
 
 async fn roll_out(

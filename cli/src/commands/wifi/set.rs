@@ -63,7 +63,8 @@ pub(super) async fn run(args: Args, selection: &Selection, cx: &Context) -> Resu
     let ssid_hex = hex::encode(ssid);
     let name = args.ssid.to_str().map_or(("ssid_hex", ssid_hex.as_str()), |name| ("ssid", name));
     let form = [name, ("password", &password)];
-    let change = async |node: &Node, is_classic| {
+    let change = async |node: &Node, kind| {
+        let is_classic = kind == Kind::Classic;
         // A script whose password went missing must not take a node off the network for good.
         if password.is_empty() && !args.open && is_classic {
             bail!(
@@ -71,16 +72,43 @@ pub(super) async fn run(args: Args, selection: &Selection, cx: &Context) -> Resu
                  nothing was changed. Give one with --password-stdin, or say --open"
             );
         }
+        let kept = if kind == Kind::OlderNative { timings(node).await? } else { Vec::new() };
+        let form: Vec<_> = form
+            .into_iter()
+            .chain(kept.iter().map(|(key, value)| (*key, value.as_str())))
+            .collect();
         save(node, &form, args.ssid.to_str().filter(|_| is_classic)).await
     };
-    let kinds = cx
-        .change_nodes(selection, async |node| Ok(node.status().await?.firmware.is_none()))
-        .await?;
+    let kinds = cx.change_nodes(selection, kind).await?;
     if !args.force && selection.is_everyone() {
         kinds.require_everyone("a move to another network", |_| true)?;
     }
     let results = kinds.then(change).await;
     results.print_lines(cx.out, |_| format!("saved; joining {}", args.ssid.display()))
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Classic,
+    /// It resets the timings that a request leaves out.
+    OlderNative,
+    Native,
+}
+
+async fn kind(node: &Node) -> Result<Kind> {
+    match node.status().await {
+        Err(error) if error.is_short_of_memory() => Ok(Kind::OlderNative),
+        Err(error) => Err(error.into()),
+        Ok(status) if status.firmware.is_none() => Ok(Kind::Classic),
+        Ok(status) if status.mac.is_none() => Ok(Kind::OlderNative),
+        Ok(_) => Ok(Kind::Native),
+    }
+}
+
+async fn timings(node: &Node) -> Result<Vec<(&'static str, String)>> {
+    let config = node.get::<Value>(path::CONFIG).await?.value;
+    let timing = |key| Some((key, config["wifi"][key].as_u64()?.to_string()));
+    Ok(["connect_timeout_ms", "retry_delay_ms"].into_iter().filter_map(timing).collect())
 }
 
 /// A restart after a lost reply may be for an earlier request, so it proves nothing. A native node is

@@ -5,12 +5,11 @@ use std::net::SocketAddr;
 use futures_util::{StreamExt, future, stream};
 use spore_protocol::api::{Member, MemberStatus, NodeStatus};
 
-use super::lists::ASIDE_TIMEOUT;
+use super::lists::aside;
 use crate::client::Client;
 use crate::fleet::merge::{Details, Entry, Merged};
 use crate::fleet::results::PARALLEL;
 use crate::identity::NodeId;
-use crate::node::Node;
 
 /// More disputes than this are a flood of invented ones.
 const MOST_DISPUTES: usize = 32;
@@ -28,7 +27,7 @@ pub(super) async fn complete(
     let wanted: Vec<_> =
         wanted.filter_map(|(index, it)| Some((index, it.address()?, it.id))).collect();
     let answers = stream::iter(wanted).map(|(index, address, id)| {
-        let node = aside(client, address);
+        let node = aside(&client.node(address));
         node.bind(id);
         async move { Some((index, node.status().await.ok()?.value)) }
     });
@@ -100,7 +99,7 @@ async fn settle_disputes(client: &Client, merged: &mut Merged) {
 /// All at once, so that a board which is just moving does not answer twice.
 async fn identify(client: &Client, addresses: impl Iterator<Item = SocketAddr>) -> Vec<Entry> {
     let ask = |address: SocketAddr| {
-        let node = aside(client, address);
+        let node = aside(&client.node(address));
         async move {
             let status = node.identify().await.ok()?.value;
             let mut member = Member::default();
@@ -114,10 +113,6 @@ async fn identify(client: &Client, addresses: impl Iterator<Item = SocketAddr>) 
     };
     let questions: Vec<_> = addresses.map(ask).collect();
     future::join_all(questions).await.into_iter().flatten().collect()
-}
-
-fn aside(client: &Client, address: SocketAddr) -> Node {
-    client.node(address).with_timeout(client.transport.timeout.min(ASIDE_TIMEOUT)).without_search()
 }
 
 fn describe(entry: &mut Entry, status: NodeStatus) {

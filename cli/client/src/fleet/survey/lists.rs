@@ -8,14 +8,12 @@ use futures_util::{StreamExt, future, stream};
 
 use crate::client::Client;
 use crate::error::NodeError;
-use crate::fleet::listing::{Extent, Listing};
+use crate::fleet::listing::{Extent, Listing, address_of, is_desktop};
 use crate::fleet::merge::{Entry, Merged};
 use crate::identity::NodeId;
 use crate::node::Node;
 use crate::reply::MOST_MEMBERS;
 
-/// For a node that is only asked in order to be sure, and must not hold up the command.
-pub(super) const ASIDE_TIMEOUT: Duration = Duration::from_secs(2);
 const LISTS_AT_ONCE: usize = 4;
 /// Nodes that are still meeting each other tell much the same, so a few of their lists are enough.
 const UNSETTLED_LISTS: usize = 9;
@@ -75,16 +73,31 @@ pub(super) async fn gather(
         ),
         false => Some("the nodes are still finding each other. Try again in a few seconds"),
     };
-    let Gathering { merged, clock, udp_port, .. } = gathering;
+    let Gathering { mut merged, clock, mut udp_port, is_entry_native, .. } = gathering;
+    // An older native node does not say which port it uses, or that two boards have one chip id.
+    if udp_port.is_none() && is_entry_native {
+        let ids = merged.ids();
+        if !client.known.knows_in_full(&ids) {
+            udp_port = aside(entry).configured_udp_port().await;
+        }
+        merged.dispute_moves(
+            client.known.around(&ids, udp_port).iter().map(|it| (it.id, it.address)),
+        );
+    }
     Ok(Found { merged, clock, udp_port, doubt: doubt.map(str::to_owned) })
 }
 
 impl<'a> Gathering<'a> {
     async fn look(client: &'a Client, entry: &Node, with_routes: bool) -> Result<Self, NodeError> {
-        let first =
-            Listing { list: entry.member_list(with_routes).await?, source: entry.address() };
-        if let Some(own) = first.own_index().map(|own| &first.list.members[own]) {
-            entry.bind(NodeId::of_member(own));
+        let first = match entry.member_list(with_routes).await {
+            Ok(list) => Listing { list, source: entry.address() },
+            Err(error) if error.is_short_of_memory() => {
+                list_of_a_peer(client, entry, with_routes).await.ok_or(error)?
+            }
+            Err(error) => return Err(error),
+        };
+        if let Some(own) = first.own_index().filter(|_| first.source == entry.address()) {
+            entry.bind(NodeId::of_member(&first.list.members[own]));
         }
         let mut this = Self {
             client,
@@ -148,9 +161,7 @@ impl<'a> Gathering<'a> {
                 return;
             }
             // A desktop node has the longest list.
-            next.sort_by_key(|it| {
-                it.member.firmware.as_ref().is_none_or(|it| it.board != "desktop")
-            });
+            next.sort_by_key(|it| !is_desktop(&it.member));
             let next =
                 next.iter().take(LISTS_AT_ONCE).filter_map(|it| Some((it.address()?, it.id)));
             let next: Vec<_> = next.collect();
@@ -205,13 +216,36 @@ impl<'a> Gathering<'a> {
 
     async fn read_lists(&mut self, nodes: Vec<(SocketAddr, Option<NodeId>)>) -> Vec<Listing> {
         self.asked.extend(nodes.iter().map(|(address, _)| *address));
-        let (client, with_routes) = (self.client, self.with_routes);
-        let lists = stream::iter(nodes).map(|(source, id)| {
-            let node = client.node(source).without_search();
-            node.bind(id);
-            let node = node.with_timeout(node.timeout().min(ASIDE_TIMEOUT));
-            async move { Some(Listing { source, list: node.member_list(with_routes).await.ok()? }) }
-        });
-        lists.buffer_unordered(4 * LISTS_AT_ONCE).filter_map(future::ready).collect().await
+        read_lists(self.client, nodes, self.with_routes).await
     }
+}
+
+/// For an entry node that cannot give its own: the list of a remembered node that hears it.
+async fn list_of_a_peer(client: &Client, entry: &Node, with_routes: bool) -> Option<Listing> {
+    let here = entry.address();
+    let peers = client.known.around_one(|known| known.address == here).into_iter();
+    let peers =
+        peers.filter(|known| known.address != here).map(|known| (known.address, Some(known.id)));
+    let lists = read_lists(client, peers.take(UNSETTLED_LISTS).collect(), with_routes).await;
+    lists
+        .into_iter()
+        .find(|listing| listing.list.members.iter().any(|it| address_of(it) == Some(here)))
+}
+
+async fn read_lists(
+    client: &Client,
+    nodes: Vec<(SocketAddr, Option<NodeId>)>,
+    with_routes: bool,
+) -> Vec<Listing> {
+    let lists = stream::iter(nodes).map(|(source, id)| {
+        let node = aside(&client.node(source));
+        node.bind(id);
+        async move { Some(Listing { source, list: node.member_list(with_routes).await.ok()? }) }
+    });
+    lists.buffer_unordered(4 * LISTS_AT_ONCE).filter_map(future::ready).collect().await
+}
+
+/// For a request that is only made in order to be sure, and must not hold up the command.
+pub(super) fn aside(node: &Node) -> Node {
+    node.quickly(Duration::from_secs(2))
 }

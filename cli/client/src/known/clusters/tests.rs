@@ -59,6 +59,19 @@ fn one_clusters_nodes_are_not_missing_from_another() {
 }
 
 #[test]
+fn newcomers_hide_no_missing_node_but_a_node_that_left_for_strangers_brings_none() {
+    let newcomers = [("x", 8, 8), ("y", 9, 9)];
+    for (address, missing) in [(1, &["b", "c"][..]), (7, &[])] {
+        let clusters = &mut Clusters::default();
+        see(clusters, &[A, B, C]);
+        assert_eq!(
+            names(&see(clusters, &[("a", 1, address), newcomers[0], newcomers[1]]).missing),
+            missing
+        );
+    }
+}
+
+#[test]
 fn a_cluster_that_changes_its_port_still_misses_its_nodes() {
     let clusters = &mut Clusters::default();
     see(clusters, &[A, B, C]);
