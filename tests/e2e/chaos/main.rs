@@ -10,6 +10,7 @@ mod report;
 mod script;
 mod truth;
 
+mod classic_entry;
 mod forgeries;
 mod release;
 mod rollouts;

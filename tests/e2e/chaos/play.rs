@@ -17,8 +17,9 @@ use crate::truth::Truth;
 
 /// Short and steady, so that a fault strikes close to its moment.
 const POLL: Duration = Duration::from_millis(10);
-/// `spore` doubts the list of a node that started less than 10 s ago, and asks other nodes too.
-const MATURE_UPTIME_MS: u64 = 10_500;
+/// `spore` doubts the list of a node that started less than 10 s ago, and asks other nodes too. By
+/// this time a classic node has also just polled its members again, and next does so at about 20 s.
+const MATURE_UPTIME_MS: u64 = 12_000;
 
 /// All that is known once the command has ended.
 pub struct Played {
@@ -41,6 +42,7 @@ pub fn play(script: &Script, binary: impl AsRef<Path>) -> Played {
     while let Some(step) = steps.next_if(|step| step.moment == Moment::BeforeStart) {
         step_times.push(started.elapsed());
         Injector { script, cluster: &mut cluster, truths: &mut truths, command: None }.inject(step);
+        thread::sleep(step.delay);
     }
     let mut process = spore.spawn(&script.command_line().split(' ').collect::<Vec<_>>());
     for step in steps {

@@ -78,7 +78,7 @@ pub struct Rollout {
 #[derive(Clone, Debug)]
 pub struct Step {
     pub moment: Moment,
-    /// From the moment to the fault.
+    /// From the moment to the fault. Before the start, from the fault to the command.
     pub delay: Duration,
     pub fault: Fault,
     /// How long the boards are off, in a fault that they return from.
@@ -189,7 +189,7 @@ impl fmt::Display for Script {
             writeln!(formatter, "board {index}, {chosen}: {board:?}")?;
         }
         self.steps.iter().try_for_each(|Step { moment, delay, fault, outage }| {
-            writeln!(formatter, "{delay:?} after {moment:?}: {fault:?}, outage {outage:?}")
+            writeln!(formatter, "{moment:?}, delay {delay:?}: {fault:?}, outage {outage:?}")
         })
     }
 }

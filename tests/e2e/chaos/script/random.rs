@@ -125,7 +125,7 @@ fn moment(random: &mut Rng, command: Command) -> (Moment, u64) {
     let draw = random.u8(..10);
     if let Command::Rollout(_) = command {
         return match draw {
-            0 => (Moment::BeforeStart, 1),
+            0 => (Moment::BeforeStart, 700),
             1 => (Moment::Started, 100),
             2..4 => (Moment::Said("Canary"), 400),
             4..8 => (Moment::Changed(1), 1500),
@@ -133,7 +133,7 @@ fn moment(random: &mut Rng, command: Command) -> (Moment, u64) {
         };
     }
     match draw {
-        0..3 => (Moment::BeforeStart, 1),
+        0..3 => (Moment::BeforeStart, 700),
         // A task's state is not in the flash, where the test could watch it unnoticed.
         8.. if command != Command::DisableTask => (Moment::Changed(1), 40),
         _ => (Moment::Started, 250),
