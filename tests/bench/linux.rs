@@ -4,6 +4,7 @@ mod bridges;
 mod events;
 mod fleet;
 mod lan;
+mod listing;
 mod membership;
 mod process;
 mod rollout;
@@ -24,7 +25,8 @@ struct Row {
     spore: String,
     peer: String,
     target: String,
-    met: bool,
+    /// `None` for a figure that has no target.
+    met: Option<bool>,
 }
 
 struct Benchmark {
@@ -42,7 +44,7 @@ const BENCHMARKS: [Benchmark; 8] = [
     Benchmark { name: "start", run: membership::start, mostly_idle: false, tools: &["serf"] },
     Benchmark {
         name: "members",
-        run: membership::list,
+        run: listing::members,
         mostly_idle: false,
         tools: &["serf", "curl", "jq"],
     },
@@ -77,12 +79,13 @@ pub fn main() -> Result<()> {
     println!("| Work | SPORE | Beside | Target | Met |\n|---|---|---|---|---|");
     let rows: Vec<&Row> = results.iter().flatten().flatten().collect();
     for Row { work, spore, peer, target, met } in &rows {
-        println!("| {work} | {spore} | {peer} | {target} | {} |", if *met { "yes" } else { "NO" });
+        let met = met.map_or("", |met| if met { "yes" } else { "NO" });
+        println!("| {work} | {spore} | {peer} | {target} | {met} |");
     }
     let errors: Vec<String> =
         results.iter().filter_map(|r| r.as_ref().err()).map(|e| format!("{e:#}")).collect();
     ensure!(errors.is_empty(), "{}", errors.join("\n"));
-    ensure!(rows.iter().all(|row| row.met), "a target was missed");
+    ensure!(rows.iter().all(|row| row.met != Some(false)), "a target was missed");
     Ok(())
 }
 
@@ -118,9 +121,13 @@ fn become_root() -> Result<()> {
 fn machine() -> String {
     let cpuinfo = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
     let model = cpuinfo.lines().find_map(|line| line.strip_prefix("model name")?.split_once(": "));
-    let cores = thread::available_parallelism().map_or(1, usize::from);
+    let cores = cores();
     let build = if cfg!(debug_assertions) { "debug" } else { "release" };
     format!("{cores} cores of {}, {build} build.", model.map_or("an unknown CPU", |(_, name)| name))
+}
+
+fn cores() -> usize {
+    thread::available_parallelism().map_or(1, usize::from)
 }
 
 /// # Panics

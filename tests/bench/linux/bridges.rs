@@ -28,7 +28,7 @@ pub fn memory() -> Result<Vec<Row>> {
         spore: format!("{large:.1} MB"),
         peer: format!("{few} nodes: {small:.1} MB"),
         target: format!("under {MOST_MB} MB"),
-        met: large < MOST_MB,
+        met: Some(large < MOST_MB),
     };
     let names = ["mqtt --home-assistant", "prometheus"];
     Ok(peaks(few)?.into_iter().zip(peaks(many)?).zip(names).map(row).collect())

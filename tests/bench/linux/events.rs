@@ -51,7 +51,7 @@ fn measure(nodes: &[SocketAddr]) -> Result<Vec<Row>> {
         ),
         peer: String::new(),
         target: "no restart; the last value everywhere".into(),
-        met: restarts == 0 && have_last == peers,
+        met: Some(restarts == 0 && have_last == peers),
     }])
 }
 

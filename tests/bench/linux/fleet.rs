@@ -44,6 +44,13 @@ pub fn wait_for_full_lists(nodes: &[SocketAddr]) -> Result<()> {
     })
 }
 
+/// Until then the CLI reads several lists to be sure that it has everyone.
+pub fn wait_until_settled(nodes: &[SocketAddr]) -> Result<()> {
+    wait_for_each("complete member lists", nodes, |node| {
+        get(*node, "/api/node/status").is_ok_and(|status| status["cluster"]["list"] == "complete")
+    })
+}
+
 pub fn get(node: SocketAddr, path: &str) -> Result<Value> {
     Ok(serde_json::from_str(&get_text(node, path)?)?)
 }

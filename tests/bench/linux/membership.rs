@@ -5,9 +5,8 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 
-use super::fleet::{Fleet, count};
+use super::fleet::Fleet;
 use super::lan::Lan;
-use super::process::{SPORE, command, timed};
 use super::serf::Serf;
 use super::{NODES, Row, percentile};
 
@@ -15,7 +14,6 @@ use super::{NODES, Row, percentile};
 const SETTLE: Duration = Duration::from_secs(30);
 const WINDOW: Duration = Duration::from_secs(120);
 const STARTS: usize = 3;
-const LISTINGS: usize = 51;
 
 pub fn idle() -> Result<Vec<Row>> {
     let lans = [Lan::new(NODES)?, Lan::new(NODES)?];
@@ -34,7 +32,7 @@ pub fn idle() -> Result<Vec<Row>> {
         spore: format!("{:.0} B in {:.2} packets", bytes[0], packets[0]),
         peer: format!("Serf: {:.0} B in {:.2} packets", bytes[1], packets[1]),
         target: "a third of the bytes".into(),
-        met: bytes[0] * 3.0 <= bytes[1],
+        met: Some(bytes[0] * 3.0 <= bytes[1]),
     }])
 }
 
@@ -54,36 +52,6 @@ pub fn start() -> Result<Vec<Row>> {
         spore: format!("{spore:.2} s"),
         peer: format!("Serf: {serf:.2} s"),
         target: "no slower".into(),
-        met: spore <= serf,
-    }])
-}
-
-pub fn list() -> Result<Vec<Row>> {
-    let (lan, home) = (Lan::new(NODES)?, tempfile::tempdir()?);
-    let _running = (Fleet::start(&lan, &[])?, Serf::start(&lan)?);
-    let ip = lan.nodes[0].ip.to_string();
-    let mut commands = [SPORE, "serf", "sh"].map(|program| command(program, home.path()));
-    commands[0].args(["cluster", "members", "--json", "--node", &ip]);
-    commands[1].args(["members", "-format=json", &format!("-rpc-addr={ip}:7373")]);
-    commands[2].args(["-c", &format!("curl -s http://{ip}/api/cluster/members | jq .")]);
-
-    let mut samples = [const { Vec::new() }; 3];
-    lan.operator.enter(|| {
-        for _ in 0..LISTINGS {
-            for (command, samples) in commands.iter_mut().zip(&mut samples) {
-                let (seconds, json) = timed(command)?;
-                ensure!(count(&json, "members")? == NODES, "{command:?} left members out");
-                samples.push(seconds * 1000.0);
-            }
-        }
-        anyhow::Ok(())
-    })?;
-    let [spore, serf, curl] = samples.map(|mut samples| percentile(&mut samples, 50));
-    Ok(vec![Row {
-        work: format!("`cluster members --json`, {NODES} nodes"),
-        spore: format!("{spore:.1} ms"),
-        peer: format!("`serf members`: {serf:.1} ms; `curl` with `jq`: {curl:.1} ms"),
-        target: "no slower".into(),
-        met: spore <= serf.min(curl),
+        met: Some(spore <= serf),
     }])
 }

@@ -23,10 +23,14 @@ pub fn native() -> Result<Vec<Row>> {
     let lan = Lan::new(NODES)?;
     let (speed, reboot) = (FLASH_SPEED.to_string(), format!("{}s", REBOOT.as_secs()));
     let _fleet = Fleet::start(&lan, &["--flash-speed", &speed, "--reboot-time", &reboot])?;
-    let versions = ["2.0.0", "3.0.0"];
-    let images = [bundle(versions[0])?, bundle(versions[1])?];
+    let versions = ["2.0.0", "3.0.0", "4.0.0"];
+    let images = versions.into_iter().map(bundle).collect::<Result<Vec<_>>>()?;
     let nodes = addresses(&lan);
-    compare(&lan, "native", 15.0, &images, |node, image| {
+    // The first rollout leaves each node with a previous image, which the second must not use up
+    // before its canary has passed.
+    let rollouts =
+        [("native nodes", Some(15.0)), ("native nodes that hold a previous image", None)];
+    compare(&lan, &rollouts, &images, |node, image| {
         get(nodes[node], "/api/node/status")
             .is_ok_and(|status| status["firmware"]["version"] == versions[image])
     })
@@ -47,7 +51,7 @@ pub fn classic() -> Result<Vec<Row>> {
     lan.operator.enter(|| wait_for_full_lists(&addresses(&lan)))?;
     // The bootloader's sector comes on top of the app.
     let images = [1, 2].map(|seed| arduino_image(IMAGE_SIZE - 4096, 4 << 20, seed));
-    compare(&lan, "classic", 8.0, &images, |node, image| {
+    compare(&lan, &[("classic nodes", Some(8.0))], &images, |node, image| {
         nodes[node].installed().last() == Some(&images[image])
     })
 }
@@ -56,12 +60,12 @@ pub fn bundle(version: &str) -> Result<Vec<u8>> {
     Ok(synthetic("sim", version, "desktop", IMAGE_SIZE, false)?.as_bytes().to_vec())
 }
 
-/// `spore` installs the first image, and then `curl` the second.
+/// `spore` installs one image for each of `rollouts`, and then `curl` the last image. A rollout is
+/// given as the words for its nodes, and how many times faster than `curl` it is meant to be.
 fn compare(
     lan: &Lan,
-    kind: &str,
-    target: f64,
-    images: &[Vec<u8>; 2],
+    rollouts: &[(&str, Option<f64>)],
+    images: &[Vec<u8>],
     runs: impl Fn(usize, usize) -> bool + Sync,
 ) -> Result<Vec<Row>> {
     lan.share_air(AIR_SPEED)?;
@@ -75,16 +79,22 @@ fn compare(
             anyhow::Ok(seconds)
         })
     };
-    let spore = measure(0, ota_all)?;
-    eprintln!("ota all took {spore:.1} s on {kind} nodes; the curl loop takes about 5 minutes");
-    let curl = measure(1, curl_loop)?;
-    Ok(vec![Row {
-        work: format!("`ota all`, {NODES} {kind} nodes"),
+    let mut times = Vec::new();
+    for (image, (kind, _)) in rollouts.iter().enumerate() {
+        let seconds = measure(image, ota_all)?;
+        eprintln!("ota all took {seconds:.1} s on {kind}");
+        times.push(seconds);
+    }
+    eprintln!("the curl loop takes about 5 minutes");
+    let curl = measure(rollouts.len(), curl_loop)?;
+    let row = |(&(kind, target), spore): (&(&str, Option<f64>), f64)| Row {
+        work: format!("`ota all`, {NODES} {kind}"),
         spore: format!("{spore:.1} s, {:.1}× faster", curl / spore),
         peer: format!("`curl` loop: {curl:.0} s"),
-        target: format!("{target}×"),
-        met: curl / spore >= target,
-    }])
+        target: target.map_or("none".into(), |target| format!("{target}×")),
+        met: target.map(|target| curl / spore >= target),
+    };
+    Ok(rollouts.iter().zip(times).map(row).collect())
 }
 
 fn ota_all(lan: &Lan, home: &Path) -> Result<f64> {

@@ -9,7 +9,7 @@ use std::process::Stdio;
 use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 
-use super::fleet::{count, wait_for_full_lists};
+use super::fleet::{count, wait_for_full_lists, wait_until_settled};
 use super::process::{Daemon, SPORE, command, timed};
 use super::rollout::bundle;
 use super::{Row, percentile};
@@ -17,9 +17,10 @@ use super::{Row, percentile};
 pub const SIZES: [usize; 2] = [25, 250];
 pub const MOST_MB: f64 = 50.0;
 /// The arguments, the array that has an entry for each node, and how often to run it.
-const COMMANDS: [(&str, &str, usize); 3] = [
+const COMMANDS: [(&str, &str, usize); 4] = [
     ("cluster members", "members", 11),
     ("node status --all", "results", 11),
+    ("doctor", "results", 11),
     ("ota all --image new.spore", "results", 1),
 ];
 
@@ -35,7 +36,7 @@ pub fn commands() -> Result<Vec<Row>> {
         spore: format!("{:.0} ms, {:.1} MB", large.ms, large.mb),
         peer: format!("{few} nodes: {:.0} ms, {:.1} MB", small.ms, small.mb),
         target: format!("linear; under {MOST_MB} MB"),
-        met: large.ms / small.ms <= (many / few) as f64 && large.mb < MOST_MB,
+        met: Some(large.ms / small.ms <= (many / few) as f64 && large.mb < MOST_MB),
     };
     Ok(costs(few)?.into_iter().zip(costs(many)?).zip(COMMANDS).map(row).collect())
 }
@@ -70,5 +71,6 @@ pub fn start(size: usize, home: &Path) -> Result<(Daemon, Vec<SocketAddr>)> {
     let mut announcement: Value = serde_json::from_str(&line).context("sim up did not start")?;
     let nodes: Vec<SocketAddr> = serde_json::from_value(announcement["nodes"].take())?;
     wait_for_full_lists(&nodes)?;
+    wait_until_settled(&nodes)?;
     Ok((cluster, nodes))
 }
