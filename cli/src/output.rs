@@ -150,7 +150,7 @@ impl Output {
 
     fn emit<R: Report>(self, report: &R, json: fn(&R) -> serde_json::Result<String>) -> Result<()> {
         if self.json {
-            return self.raw(format!("{}\n", safe::json(&json(report)?)).as_bytes());
+            return self.raw(safe::json(&(json(report)? + "\n")).as_bytes());
         }
         let mut page = Page::new(terminal_width(), wants_colour(&io::stdout()));
         report.render(&mut page);

@@ -21,6 +21,12 @@ pub(crate) fn safe_lines(text: &str) -> Cow<'_, str> {
 
 /// The same JSON value, with the hazards that JSON allows in a string escaped too.
 pub(super) fn json(text: &str) -> Cow<'_, str> {
+    // JSON may be long, and is nearly always plain. With no early exit, the compiler checks many
+    // bytes at once.
+    let is_plain = |byte: u8| matches!(byte, b' '..=b'~' | b'\n');
+    if text.bytes().fold(true, |plain, byte| plain & is_plain(byte)) {
+        return Cow::Borrowed(text);
+    }
     replace(
         text,
         |c| c != '\n' && is_hazard(c),
@@ -55,6 +61,7 @@ mod tests {
         let value = serde_json::json!({ "k\u{7f}": "\\\u{9b}31m\u{2028}\n" });
         let text = json(&serde_json::to_string_pretty(&value).unwrap()).into_owned();
         assert!(text.is_ascii() && !text.contains('\u{7f}'));
+        assert_eq!(json("\"~\u{7f}\""), r#""~\u007f""#);
         assert_eq!(serde_json::from_str::<serde_json::Value>(&text).unwrap(), value);
     }
 }

@@ -114,7 +114,7 @@ pub struct Member {
     /// Milliseconds since its boot. Absent for a classic member.
     #[serde(deserialize_with = "lenient::or_default", skip_serializing_if = "Option::is_none")]
     pub uptime: Option<u64>,
-    #[serde(deserialize_with = "lenient::or_default")]
+    #[serde(deserialize_with = "lenient::routes")]
     pub api: Vec<Route>,
     /// The answering node lacks its current labels and firmware. Ask the member itself.
     #[serde(deserialize_with = "lenient::or_default", skip_serializing_if = "std::ops::Not::not")]

@@ -1,10 +1,14 @@
 //! Readers for fields that classic firmware versions write in different ways.
 
+mod routes;
+
 use std::collections::BTreeMap;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer};
 use serde_json::Value;
+
+pub(super) use self::routes::routes;
 
 /// A `null`, or a value of another type, counts as absent.
 pub(super) fn or_default<'de, D: Deserializer<'de>, T: DeserializeOwned + Default>(
@@ -22,7 +26,8 @@ pub(super) fn labels<'de, D: Deserializer<'de>>(
 
 /// Some classic nodes give their web server's bit for the method in place of its name.
 pub(super) fn method<'de, D: Deserializer<'de>>(input: D) -> Result<String, D::Error> {
-    let text = into_text(Value::deserialize(input)?);
+    let mut text = into_text(Value::deserialize(input)?);
+    text.make_ascii_uppercase();
     let name = match text.parse::<u32>() {
         Ok(1) => "GET",
         Ok(2) => "POST",
@@ -32,7 +37,7 @@ pub(super) fn method<'de, D: Deserializer<'de>>(input: D) -> Result<String, D::E
         Ok(32) => "HEAD",
         Ok(64) => "OPTIONS",
         Ok(_) => "ANY",
-        Err(_) => return Ok(text.to_ascii_uppercase()),
+        Err(_) => return Ok(text),
     };
     Ok(name.to_owned())
 }

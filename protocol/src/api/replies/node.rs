@@ -33,7 +33,7 @@ pub struct NodeStatus {
     pub lock: Option<Lock>,
     #[serde(deserialize_with = "lenient::or_default", skip_serializing_if = "Option::is_none")]
     pub cluster: Option<ClusterSummary>,
-    #[serde(deserialize_with = "lenient::or_default")]
+    #[serde(deserialize_with = "lenient::routes")]
     pub api: Vec<Route>,
 }
 
