@@ -30,6 +30,9 @@ pub(super) struct Entry {
 pub(super) enum Details {
     /// They are absent, or may be old.
     Lacking,
+    /// From a peer that lists it by its address, and renews its name sooner than its id and labels.
+    /// After a move they may be those of two boards. The peer may not know that it is native.
+    ByAddress,
     /// From a peer that would not say if they were old.
     Unmarked,
     /// From a peer that would say so.
@@ -38,6 +41,19 @@ pub(super) enum Details {
 }
 
 impl Entry {
+    /// An active member of which only the address is known.
+    pub fn at(address: SocketAddr) -> Self {
+        let mut member = Member::default();
+        member.ip = address.ip().to_string();
+        member.port = Some(address.port()).filter(|port| *port != 80);
+        member.status = MemberStatus::Active;
+        Self { member, id: None, silence: 0, details: Details::Lacking }
+    }
+
+    pub fn has_id_of(&self, other: &Self) -> bool {
+        self.id.zip(other.id).is_some_and(|(ours, theirs)| ours.matches(theirs))
+    }
+
     pub fn address(&self) -> Option<SocketAddr> {
         address_of(&self.member)
     }
@@ -54,7 +70,7 @@ impl Entry {
         }
     }
 
-    fn is_better_than(&self, other: &Self) -> bool {
+    pub fn is_better_than(&self, other: &Self) -> bool {
         let rank = |entry: &Self| (entry.is_active(), entry.details);
         rank(self) > rank(other)
             || (rank(self) == rank(other)
@@ -78,6 +94,9 @@ impl Merged {
             let id = NodeId::of_member(&member);
             let details = match id {
                 _ if own == Some(index) => Details::FirstHand,
+                Some(_) if hearsay == Details::Unmarked && member.firmware.is_none() => {
+                    Details::ByAddress
+                }
                 Some(_) if !member.incomplete => hearsay,
                 _ => Details::Lacking,
             };
@@ -85,7 +104,7 @@ impl Merged {
         }
     }
 
-    pub fn add_entry(&mut self, new: Entry) {
+    fn add_entry(&mut self, new: Entry) {
         let here =
             self.entries.iter().position(|old| old.is(&new) && old.address() == new.address());
         let Some(index) = here.or_else(|| self.entries.iter().position(|old| old.is(&new))) else {

@@ -1,15 +1,16 @@
 //! Finds out who is in a cluster. Where the entry node's list is complete, that takes one request.
 
 mod details;
+mod disputes;
 mod lists;
 
 use std::time::{Duration, SystemTime};
 
 use spore_base::units;
-use spore_protocol::api::{Member, MemberStatus, Resources};
+use spore_protocol::api::{MemberStatus, Resources};
 
 use super::filter::Filter;
-use super::merge::{Details, Entry};
+use super::merge::{Details, Entry, Merged};
 use super::model::{Completeness, Fleet, Peer};
 use crate::client::Client;
 use crate::error::NodeError;
@@ -31,22 +32,45 @@ pub async fn survey(
     filter: &Filter,
     purpose: Purpose,
 ) -> Result<Fleet, NodeError> {
-    let mut found =
+    let found =
         lists::gather(client, entry, purpose == Purpose::List, purpose == Purpose::Change).await?;
     client.locator.meet(found.merged.entries.iter().filter_map(Entry::address));
     let mut filter = filter.clone();
     let members: Vec<_> = found.merged.entries.iter().map(|entry| &entry.member).collect();
     filter.resolve_names(&members, client.transport.timeout).await;
 
+    let has_hearsay = found.merged.entries.iter().any(|entry| entry.details == Details::ByAddress);
+    let known = if has_hearsay {
+        client.known.around(&found.merged.ids(), found.udp_port)
+    } else {
+        Vec::new()
+    };
+    let is_as_remembered = |entry: &Entry| {
+        let own = known.iter().find(|known| entry.id.is_some_and(|id| id.matches(known.id)));
+        own.is_some_and(|own| own.firmware.is_none() && own.hostname == entry.member.hostname)
+    };
     let needs_asking = |entry: &Entry| match entry.details {
         Details::Lacking => true,
-        Details::Unmarked if filter.needs_labels() => filter.matches_host(&entry.member),
-        Details::Unmarked | Details::Marked => {
+        Details::ByAddress if !is_as_remembered(entry) => true,
+        Details::ByAddress | Details::Unmarked if filter.needs_labels() => {
+            filter.matches_host(&entry.member)
+        }
+        Details::ByAddress | Details::Unmarked | Details::Marked => {
             purpose == Purpose::Change && filter.narrows() && filter.matches(&entry.member)
         }
         Details::FirstHand => false,
     };
-    let entries = details::complete(client, std::mem::take(&mut found.merged), needs_asking).await;
+    let Merged { mut entries, disputed } = found.merged;
+    details::complete(client, &mut entries, &known, needs_asking).await;
+    disputes::settle(client, &mut entries, disputed).await;
+    for entry in &mut entries {
+        // A classic peer does not know a native member's firmware, and so cannot say that it has none.
+        let is_native = |own: &KnownNode| {
+            own.firmware.is_some() && entry.id.is_some_and(|id| id.matches(own.id))
+        };
+        entry.member.incomplete = entry.details == Details::Lacking
+            || (entry.details == Details::ByAddress && known.iter().any(is_native));
+    }
 
     let (listed, unaddressed): (Vec<_>, Vec<_>) =
         entries.into_iter().partition(|it| it.address().is_some());
@@ -143,10 +167,8 @@ pub(crate) fn remembered_peer(client: &Client, known: KnownNode) -> Peer {
     let node = client.node(known.address).named(&known.hostname);
     node.bind(Some(known.id));
     let missing = Some(known.last_seen());
-    let mut member = Member::default();
+    let mut member = Entry::at(known.address).member;
     member.hostname = known.hostname;
-    member.ip = known.address.ip().to_string();
-    member.port = Some(known.address.port()).filter(|port| *port != 80);
     member.status = MemberStatus::Dead;
     member.resources.insert(Resources::default()).chip_id = known.id.chip_id;
     member.mac = known.id.mac.map(String::from);

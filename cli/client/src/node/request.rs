@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use reqwest::{Method, RequestBuilder};
 use serde::de::DeserializeOwned;
-use spore_protocol::api::{Members, NodeStatus, path};
+use spore_protocol::api::{Members, NetworkStatus, NodeStatus, path};
 
 use super::handle::Node;
 use crate::error::NodeError;
@@ -93,17 +93,27 @@ impl Node {
             Err(error) if error.is_short_of_memory() => return Ok(self.clone()),
             status => status?,
         };
-        match &status.hostname {
-            Some(hostname) => self.set_hostname(hostname),
-            // A classic node's status has none, but it lists itself.
-            None => {
-                let members = self.member_list(false).await.unwrap_or_default().members;
-                let here = Some(self.address());
-                let own = members.iter().find(|member| member.address().map(Into::into) == here);
-                own.inspect(|own| self.set_hostname(&own.hostname));
-            }
-        }
+        let hostname = match status.value.hostname {
+            Some(hostname) => Some(hostname),
+            None => self.classic_hostname("").await,
+        };
+        hostname.inspect(|hostname| self.set_hostname(hostname));
         Ok(self.clone())
+    }
+
+    /// A classic node's status has no hostname, but it lists itself. That list is long, so it is read
+    /// only if the network status does not bear out the `expected` name.
+    pub(crate) async fn classic_hostname(&self, expected: &str) -> Option<String> {
+        if !expected.is_empty()
+            && self
+                .get::<NetworkStatus>(path::NETWORK_STATUS)
+                .await
+                .is_ok_and(|it| it.wifi.hostname == expected)
+        {
+            return Some(expected.to_owned());
+        }
+        let (members, here) = (self.member_list(false).await.ok()?.members, Some(self.address()));
+        members.into_iter().find(|it| it.address().map(Into::into) == here).map(|own| own.hostname)
     }
 
     /// Learns the node's peers, who can say where it is if it moves.

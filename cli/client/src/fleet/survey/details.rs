@@ -1,129 +1,110 @@
-//! Asks members themselves for what the lists lack, or disagree on.
+//! Asks members themselves for what the lists lack, or may have mixed up.
 
 use std::net::SocketAddr;
 
 use futures_util::{StreamExt, future, stream};
-use spore_protocol::api::{Member, MemberStatus, NodeStatus};
+use spore_protocol::api::{MemberStatus, NodeStatus};
 
 use super::lists::aside;
 use crate::client::Client;
-use crate::fleet::merge::{Details, Entry, Merged};
+use crate::fleet::merge::{Details, Entry};
 use crate::fleet::results::PARALLEL;
 use crate::identity::NodeId;
+use crate::known::KnownNode;
 
-/// More disputes than this are a flood of invented ones.
-const MOST_DISPUTES: usize = 32;
+/// What the node at an address says of itself.
+struct OwnWord {
+    id: Option<NodeId>,
+    hostname: Option<String>,
+    status: NodeStatus,
+}
 
+/// Replaces each entry that `needs_asking` by its node's own word, where the node answers.
 pub(super) async fn complete(
     client: &Client,
-    merged: Merged,
+    entries: &mut Vec<Entry>,
+    known: &[KnownNode],
     needs_asking: impl Fn(&Entry) -> bool,
-) -> Vec<Entry> {
-    let Merged { mut entries, disputed } = merged;
-    let wanted = entries
-        .iter()
-        .enumerate()
-        .filter(|(_, entry)| entry.member.status != MemberStatus::Dead && needs_asking(entry));
-    let wanted: Vec<_> =
-        wanted.filter_map(|(index, it)| Some((index, it.address()?, it.id))).collect();
-    let answers = stream::iter(wanted).map(|(index, address, id)| {
-        let node = aside(&client.node(address));
-        node.bind(id);
-        async move { Some((index, node.status().await.ok()?.value)) }
+) {
+    let wanted = entries.iter().enumerate();
+    let wanted =
+        wanted.filter(|(_, it)| it.member.status != MemberStatus::Dead && needs_asking(it));
+    let wanted: Vec<_> = wanted
+        .filter_map(|(index, it)| Some((index, it.address()?, it.member.hostname.clone())))
+        .collect();
+    let answers = stream::iter(wanted).map(|(index, address, hostname)| async move {
+        Some((index, ask(client, address, &hostname).await?))
     });
     let answers: Vec<_> =
         answers.buffer_unordered(PARALLEL).filter_map(future::ready).collect().await;
-    let learnt_an_id = answers.iter().any(|(index, _)| entries[*index].id.is_none());
-    for (index, status) in answers {
-        describe(&mut entries[index], status);
-    }
 
-    // An entry that had no id may turn out to be a board that is listed elsewhere too.
-    let mut merged = Merged { entries: Vec::new(), disputed };
-    match learnt_an_id {
-        true => entries.into_iter().for_each(|entry| merged.add_entry(entry)),
-        false => merged.entries = entries,
+    let listed: Vec<_> = entries.iter().filter_map(|entry| entry.id).collect();
+    let mut displaced = Vec::new();
+    for (index, word) in answers {
+        let entry = &mut entries[index];
+        let has_name = word.hostname.as_ref().is_none_or(|name| *name == entry.member.hostname);
+        if entry.id.zip(word.id).is_some_and(|(listed, own)| listed.matches(own)) {
+            describe(entry, word);
+        } else if (has_name && entry.details <= Details::ByAddress)
+            || word.id.is_some_and(|own| listed.iter().any(|id| id.matches(own)))
+        {
+            // Another member has this address now. A stranger who has it is no member.
+            let mut former = entry.clone();
+            if has_name && former.details == Details::ByAddress {
+                former.member.hostname.clear();
+            }
+            displaced.push(former);
+            entry.id = None;
+            entry.member.mac = None;
+            entry.member.status = MemberStatus::Active;
+            describe(entry, word);
+        }
     }
-    settle_disputes(client, &mut merged).await;
-    for entry in &mut merged.entries {
-        entry.member.incomplete = entry.details == Details::Lacking;
-    }
-    merged.entries
+    let is_listed =
+        |id: NodeId| entries.iter().any(|it| it.id.is_some_and(|listed| listed.matches(id)));
+    displaced.retain(|former| former.id.is_some_and(|id| !is_listed(id)));
+    entries.extend(displaced);
+    entries
+        .iter_mut()
+        .filter(|it| it.details == Details::ByAddress)
+        .for_each(|it| correct_name(it, known));
 }
 
-/// Whoever answers at a disputed address is a member there. Two that answer are two boards, even if
-/// they have one id.
-async fn settle_disputes(client: &Client, merged: &mut Merged) {
-    if merged.disputed.is_empty() {
+/// For a silent member, whose list may pair one board's name with the id of another.
+fn correct_name(entry: &mut Entry, known: &[KnownNode]) {
+    let Some(own) = entry.id.and_then(|id| known.iter().find(|it| it.id.matches(id))) else {
         return;
-    }
-    let mut found = identify(client, merged.disputed.iter().copied().take(MOST_DISPUTES)).await;
-    let chip = |entry: &Entry| entry.id.map(|id| id.chip_id);
-    found.retain(|new| merged.entries.iter().any(|listed| chip(listed) == chip(new)));
-    let rivals =
-        merged.entries.iter().filter(|listed| found.iter().any(|new| chip(new) == chip(listed)));
-    let rivals: Vec<_> =
-        rivals.filter_map(Entry::address).filter(|it| !merged.disputed.contains(it)).collect();
-    let chips: Vec<_> = found.iter().map(chip).collect();
-    let rivals = identify(client, rivals.into_iter()).await;
-    found.extend(rivals.into_iter().filter(|rival| chips.contains(&chip(rival))));
-
-    // Those that are still at their listed address go first, so that no other takes their entry.
-    let is_here = |listed: &Entry, new: &Entry| {
-        chip(listed) == chip(new) && listed.address() == new.address()
     };
-    found.sort_by_key(|new| !merged.entries.iter().any(|listed| is_here(listed, new)));
-    let mut settled = Vec::new();
-    for mut new in found {
-        let has_moved = |(index, listed): &(usize, &Entry)| {
-            !settled.contains(index) && listed.id.zip(new.id).is_some_and(|(a, b)| a.matches(b))
-        };
-        let place = merged.entries.iter().position(|listed| is_here(listed, &new));
-        match place.or_else(|| Some(merged.entries.iter().enumerate().find(has_moved)?.0)) {
-            Some(index) => {
-                if new.member.hostname.is_empty() {
-                    new.member.hostname =
-                        std::mem::take(&mut merged.entries[index].member.hostname);
-                }
-                merged.entries[index] = new;
-                settled.push(index);
-            }
-            None => {
-                settled.push(merged.entries.len());
-                merged.entries.push(new);
-            }
-        }
+    let hostname = &mut entry.member.hostname;
+    if hostname.is_empty() || known.iter().any(|other| other.hostname == *hostname) {
+        hostname.clone_from(&own.hostname);
     }
 }
 
-/// All at once, so that a board which is just moving does not answer twice.
-async fn identify(client: &Client, addresses: impl Iterator<Item = SocketAddr>) -> Vec<Entry> {
-    let ask = |address: SocketAddr| {
-        let node = aside(&client.node(address));
-        async move {
-            let status = node.identify().await.ok()?.value;
-            let mut member = Member::default();
-            member.ip = address.ip().to_string();
-            member.port = Some(address.port()).filter(|port| *port != 80);
-            member.mac = node.id()?.mac.map(String::from);
-            let mut entry = Entry { member, id: node.id(), silence: 0, details: Details::Lacking };
-            describe(&mut entry, status);
-            Some(entry)
-        }
-    };
-    let questions: Vec<_> = addresses.map(ask).collect();
-    future::join_all(questions).await.into_iter().flatten().collect()
+/// An entry for whoever answers at this address.
+pub(super) async fn identify(client: &Client, address: SocketAddr) -> Option<Entry> {
+    let mut entry = Entry::at(address);
+    describe(&mut entry, ask(client, address, "").await?);
+    Some(entry).filter(|entry| entry.id.is_some())
 }
 
-fn describe(entry: &mut Entry, status: NodeStatus) {
-    entry.id = NodeId::of_status(&status).map(|id| id.or_mac(entry.id.and_then(|it| it.mac)));
+async fn ask(client: &Client, address: SocketAddr, listed_name: &str) -> Option<OwnWord> {
+    let node = aside(&client.node(address));
+    let status = node.identify().await.ok()?.value;
+    let hostname = match &status.hostname {
+        Some(hostname) => Some(hostname.clone()),
+        None => node.classic_hostname(listed_name).await,
+    };
+    Some(OwnWord { id: node.id(), hostname, status })
+}
+
+fn describe(entry: &mut Entry, OwnWord { id, hostname, status }: OwnWord) {
+    entry.id = id.map(|id| id.or_mac(entry.id.and_then(|it| it.mac)));
     entry.details = Details::FirstHand;
     let member = &mut entry.member;
-    if member.status == MemberStatus::Unknown {
-        member.status = MemberStatus::Active;
+    if let Some(hostname) = hostname {
+        member.hostname = hostname;
     }
-    // A classic node's status has no hostname.
-    member.hostname = status.hostname.unwrap_or(std::mem::take(&mut member.hostname));
     member.mac = status.mac.or(member.mac.take());
     member.resources = Some(status.resources);
     member.labels = status.labels;
