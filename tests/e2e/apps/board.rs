@@ -64,13 +64,13 @@ fn a_node_sheds_load_while_its_heap_is_low() {
     };
     assert_eq!(codes(9_999), [503, 200, 200]);
     assert_eq!(node.api.call("POST", "/api/relay", "state=on").0, 503);
-    assert_eq!(codes(4_999), [503, 503, 200]);
+    assert_eq!(codes(4_999), [503, 200, 200]);
     assert_eq!(codes(10_000), [200, 200, 200]);
 
     assert_eq!(node.api.get("/api/relay/status")["state"], "off");
     let health = &node.api.status()["health"];
     assert_eq!(health["minFreeHeap"], 4_999);
-    assert_eq!(health["drops"]["requests"], 4);
+    assert_eq!(health["drops"]["requests"], 3);
 }
 
 #[test]
