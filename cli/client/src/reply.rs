@@ -5,15 +5,19 @@ use std::ops::Deref;
 use serde::de::DeserializeOwned;
 use serde::{Serialize, Serializer};
 use serde_json::Value;
-use spore_protocol::api::{Members, NodeStatus, Refusal, path};
+use spore_protocol::api::{Members, NodeStatus, Refusal, Route, path};
 
 use crate::error::NodeError;
 use crate::identity::Mac;
 
 /// Each member costs a bridge a task and a connection.
 pub(crate) const MOST_MEMBERS: usize = 1024;
+/// The routes of 255 members take about 600 KB.
+const MOST_COPIED_BYTES: usize = 8 << 20;
 /// The member list without each member's routes, which are most of it. Classic nodes send them anyway.
 pub(crate) const BRIEF_MEMBERS: &str = "/api/cluster/members?brief=true";
+/// The member list with the answering node's routes only once. Older nodes repeat them anyway.
+pub(crate) const COMPACT_MEMBERS: &str = "/api/cluster/members?compact=true";
 
 /// A reply as a typed value. It serializes as the node sent it, unknown fields included.
 #[derive(Clone, Debug)]
@@ -100,12 +104,24 @@ impl Answer {
 
     pub(crate) fn into_members(self) -> Result<Members, NodeError> {
         // A list is long, so it is read without the detour through `Value` where that works.
-        let list = match serde_json::from_slice::<Members>(&self.body) {
+        let mut list = match serde_json::from_slice::<Members>(&self.body) {
             Ok(list) if self.status == 200 => list,
             _ => self.parse().map_err(essential)?.value,
         };
         if list.members.len() > MOST_MEMBERS {
             return Err(NodeError::NotSpore(format!("it lists over {MOST_MEMBERS} members")));
+        }
+        if let Some((own, others)) = list.members.split_first_mut() {
+            // A short reply must not be able to fill the memory.
+            let copies = others.iter().filter(|member| member.same_api).count();
+            let size = |route: &Route| size_of::<Route>() + route.uri.len() + route.method.len();
+            if copies.saturating_mul(own.api.iter().map(size).sum()) > MOST_COPIED_BYTES {
+                return Err(NodeError::NotSpore("it lists too many routes".to_owned()));
+            }
+            for member in others.iter_mut().filter(|member| member.same_api) {
+                member.api.clone_from(&own.api);
+                member.same_api = false;
+            }
         }
         Ok(list)
     }
@@ -119,5 +135,32 @@ fn essential(error: NodeError) -> NodeError {
             NodeError::NotSpore(format!("HTTP {status} for a route that every node has"))
         }
         error => error,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    fn read(members: Value) -> Result<Members, NodeError> {
+        let body = json!({ "members": members }).to_string().into_bytes();
+        Answer { path: String::new(), status: 200, body, sender: None }.into_members()
+    }
+
+    #[test]
+    fn a_compact_list_reads_as_the_full_one_within_a_limit() {
+        let own = json!({ "api": [{ "uri": "/a", "method": "GET" }] });
+        let other = json!({ "api": [{ "uri": "/b", "method": "GET" }] });
+        let same = json!({ "api": [], "sameApi": true });
+        assert_eq!(
+            read(json!([own, other, same, {}])).unwrap(),
+            read(json!([own, other, own, {}])).unwrap()
+        );
+
+        let mut members = vec![same; 100];
+        members[0] = json!({ "api": [{ "uri": "a".repeat(100_000) }] });
+        assert!(read(members.into()).is_err());
     }
 }

@@ -26,7 +26,7 @@ pub use liveness::{print_members, update_statuses};
 pub use member::{Flag, Member, Status};
 pub use outbox::broadcast;
 pub use presence::heartbeat;
-pub use routes::route_of;
+pub use routes::{has_our_routes, route_of};
 use spore_protocol::config::settings as keys;
 use spore_protocol::datagram::{BoardInfo, Body, Datagram};
 pub use summary::{ListState, active_count, digest, list_state};

@@ -59,7 +59,7 @@ pub(super) const OPERATIONS: &[Operation] = &[
     ]),
     get::<Logs>(path::NODE_LOGS, "logs", "The log").query(&[optional("since", Number)]).private(),
     get::<Members>(path::CLUSTER_MEMBERS, "members", "The cluster as this node sees it")
-        .query(&[optional("brief", Flag)]),
+        .query(&[optional("brief", Flag), optional("compact", Flag)]),
     post::<EventSent>(path::CLUSTER_EVENT, "broadcastEvent", "Fire an event on the peers")
         .fields(&[required("event", Text), optional("payload", Text)]),
     get::<Tasks>(path::TASKS_STATUS, "tasks", "Every task"),

@@ -14,7 +14,7 @@ use super::handle::Node;
 use crate::error::NodeError;
 use crate::host::{Host, UploadEnd};
 use crate::identity::{Mac, NodeId};
-use crate::reply::{Answer, BRIEF_MEMBERS, Reply};
+use crate::reply::{Answer, BRIEF_MEMBERS, COMPACT_MEMBERS, Reply};
 use crate::socket::EventSocket;
 
 /// How often one request follows its node to a new address.
@@ -82,7 +82,7 @@ impl Node {
 
     /// This node's own list, which may be incomplete. Commands use a [fleet](crate::fleet).
     pub async fn member_list(&self, with_routes: bool) -> Result<Members, NodeError> {
-        let path = if with_routes { path::CLUSTER_MEMBERS } else { BRIEF_MEMBERS };
+        let path = if with_routes { COMPACT_MEMBERS } else { BRIEF_MEMBERS };
         self.send(Method::GET, path, |request| request).await?.into_members()
     }
 

@@ -17,13 +17,15 @@ use crate::{
 const MEMBERS: usize = 0;
 /// The bit of a cursor's `end` that leaves the routes out.
 const BRIEF: u32 = 1;
+/// The bit that leaves out the routes of each member that has the same as this node.
+const COMPACT: u32 = 0x80;
 const UNKNOWN_PROFILE: Profile<'static> =
     Profile { api_tag: 0, cpu_mhz: 0, flash_size: 0, sdk_version: "", firmware: None };
 
 static DESCRIPTION: Description = Description::new("cluster").tasks(&cluster::TASKS).endpoints(&[
     Endpoint::get(path::CLUSTER_MEMBERS)
         .priority(Priority::WhenLow)
-        .params(&[Param::flag("brief")]),
+        .params(&[Param::flag("brief"), Param::flag("compact")]),
     Endpoint::post(path::CLUSTER_EVENT)
         .routine()
         .params(&[Param::text("event").required(), Param::text("payload")]),
@@ -59,7 +61,8 @@ impl Service for ClusterApi {
     ) -> Result<(), Refused> {
         if request.endpoint() == MEMBERS {
             reply.json().array("members");
-            let end = list_mark(cx) | if request.flag("brief") { BRIEF } else { 0 };
+            let bit_if = |flag, bit| if request.flag(flag) { bit } else { 0 };
+            let end = list_mark(cx) | bit_if("brief", BRIEF) | bit_if("compact", COMPACT);
             reply.stream(Cursor { end, ..Cursor::at(0) });
             return Ok(());
         }
@@ -70,7 +73,7 @@ impl Service for ClusterApi {
     }
 
     /// `item` is 0 for this node and then a member's index plus 1. `part` is 0 for its figures and
-    /// then a route's index plus 1. `end` is the [`list_mark`] at the start, and [`BRIEF`].
+    /// then a route's index plus 1. `end` is the [`list_mark`] at the start, [`BRIEF`] and [`COMPACT`].
     fn stream(
         &mut self,
         _: usize,
@@ -83,7 +86,7 @@ impl Service for ClusterApi {
         let member = index.and_then(|index| members.get(index as usize));
         let has_more = match (member, route) {
             (None, None) if cursor.item as usize > members.end() => {
-                return write_end(cx, json, cursor.end & !BRIEF);
+                return write_end(cx, json, cursor.end & !(BRIEF | COMPACT));
             }
             (None, None) if index.is_some() => false,
             (None, None) => {
@@ -105,6 +108,12 @@ impl Service for ClusterApi {
             }
             (_, Some(_)) if cursor.end & BRIEF != 0 => {
                 json.end_array().end_object();
+                false
+            }
+            (Some(member), Some(0))
+                if cursor.end & COMPACT != 0 && cluster::has_our_routes(cx, member) =>
+            {
+                json.end_array().flag("sameApi", true).end_object();
                 false
             }
             (_, Some(route)) => {
@@ -134,7 +143,7 @@ pub fn write_summary(cx: &Context<'_>, json: &mut Writer<'_>) {
     json.text("list", cluster::list_state(cx).name()).end_object();
 }
 
-/// Changes when a member is added, or the list's state changes. The [`BRIEF`] bit is clear.
+/// Changes when a member is added, or the list's state changes. [`BRIEF`] and [`COMPACT`] are clear.
 fn list_mark(cx: &Context<'_>) -> u32 {
     u32::from(cx.node.cluster.members.additions()) << 8 | (cluster::list_state(cx) as u32) << 1
 }

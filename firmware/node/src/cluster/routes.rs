@@ -98,6 +98,12 @@ pub(super) fn store_routes(cx: &mut Context<'_>, index: usize, api: Value<'_>) -
     Some(())
 }
 
+/// Whether a member is known to serve exactly this node's routes.
+pub fn has_our_routes(cx: &Context<'_>, member: &Member) -> bool {
+    let cluster = &cx.node.cluster;
+    member.has(Flag::CurrentProfile) && api_tag(cluster, member) == Some(cluster.identity.api)
+}
+
 /// The method and path of a member's route, counting from 0.
 pub fn route_of<'a>(
     cx: &'a Context<'_>,

@@ -116,6 +116,11 @@ pub struct Member {
     pub uptime: Option<u64>,
     #[serde(deserialize_with = "lenient::routes")]
     pub api: Vec<Route>,
+    /// In a list that was asked for with `compact=true`: `api` is empty, and stands for the first member's.
+    #[doc(hidden)]
+    #[serde(deserialize_with = "lenient::or_default", skip_serializing)]
+    #[schemars(skip)]
+    pub same_api: bool,
     /// The answering node lacks its current labels and firmware. Ask the member itself.
     #[serde(deserialize_with = "lenient::or_default", skip_serializing_if = "std::ops::Not::not")]
     pub incomplete: bool,

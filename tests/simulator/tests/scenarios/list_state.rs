@@ -213,3 +213,24 @@ fn labels_that_keep_changing_stay_with_their_members() {
         }
     }
 }
+
+#[test]
+fn a_compact_list_gives_the_nodes_own_routes_once() {
+    let mut world = World::cluster(1, 3, Weather::BAD);
+    world.run_for(30 * SECOND);
+    hear(&mut world, 0, introduction(&[], 1));
+    let full = world.get(0, "/api/cluster/members")["members"].take();
+    let compact = world.get(0, "/api/cluster/members?compact=true");
+    let (list, compact) = (&compact["list"], compact["members"].as_array().unwrap());
+    assert_eq!(*list, state(&mut world, 0));
+
+    let marks: Vec<_> = compact.iter().map(|member| member["sameApi"] == true).collect();
+    assert_eq!(marks, [false, true, true, false]);
+    for (index, member) in compact.iter().enumerate() {
+        if marks[index] {
+            assert_eq!((&member["api"], &full[index]["api"]), (&json!([]), &compact[0]["api"]));
+        } else {
+            assert_eq!(member["api"], full[index]["api"]);
+        }
+    }
+}
