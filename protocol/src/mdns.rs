@@ -1,15 +1,22 @@
 //! A multicast DNS responder (RFC 6762, RFC 6763) for `<hostname>.local` and `_spore._tcp.local`.
 //!
-//! It keeps no state and does not probe for conflicts, since default hostnames come from the MAC.
+//! [`answer`] and [`announce`] keep no state, and take for granted that the name is free. The engine
+//! uses `Responder`, which claims the name first and decides when each answer is sent.
 
+mod compare;
+mod query;
 mod read;
+mod responder;
 #[cfg(test)]
 mod tests;
 mod write;
 
 use core::net::{Ipv4Addr, SocketAddrV4};
 
-use read::Reader;
+use query::Query;
+#[doc(hidden)]
+pub use responder::{Label, Moment, Packet, Responder};
+use write::Lifetime;
 
 /// Where queries arrive and multicast answers go.
 pub const GROUP: SocketAddrV4 = SocketAddrV4::new(Ipv4Addr::new(224, 0, 0, 251), 5353);
@@ -70,10 +77,18 @@ const RECORDS: [(Name, u16); 6] = [
     (Name::Host, TYPE_A),
     (Name::Host, TYPE_NSEC),
 ];
+const ENUMERATION: u8 = 1 << 0;
 const PTR: u8 = 1 << 1;
 const SRV: u8 = 1 << 2;
 const TXT: u8 = 1 << 3;
 const A: u8 = 1 << 4;
+/// The records that other nodes have too, under the same name.
+const SHARED: u8 = ENUMERATION | PTR;
+/// The records that no other host may have.
+const UNIQUE: u8 = SRV | TXT | A;
+/// The records that an announcement gives out, and a goodbye takes back.
+const ANNOUNCED: u8 = PTR | UNIQUE;
+const TXT_DATA: &[u8] = b"\x09txtvers=1";
 
 /// Writes the answer to `query` into `out`, and returns its length and destination.
 ///
@@ -84,69 +99,15 @@ pub fn answer(
     advert: &Advert<'_>,
     out: &mut [u8],
 ) -> Option<(usize, SocketAddrV4)> {
-    let mut reader = Reader::new(query, advert.hostname);
-    let [_id, flags, questions, known_answers] =
-        [reader.u16()?, reader.u16()?, reader.u16()?, reader.u16()?];
-    // Not a response, an opcode or an error code.
-    if flags & 0xF80F != 0 {
-        return None;
-    }
-    reader.at = HEADER_LEN;
-
-    let (mut answers, mut multicast) = (0, false);
-    for _ in 0..questions {
-        let name = reader.skip_name()?;
-        let (kind, class) = (reader.u16()?, reader.u16()?);
-        if !matches!(class & !CLASS_FLAG, CLASS_IN | ANY) {
-            continue;
-        }
-        for (bit, &(owner, owned)) in RECORDS.iter().enumerate() {
-            // NSEC says "IPv4 only", which spares a resolver the wait for an AAAA record.
-            let suits = if owned == TYPE_NSEC {
-                kind != TYPE_A && kind != ANY
-            } else {
-                kind == owned || kind == ANY
-            };
-            if suits && reader.name_is(name, owner) {
-                answers |= 1 << bit;
-                multicast |= class & CLASS_FLAG == 0;
-            }
-        }
-    }
-    let asked = query.get(..reader.at)?;
-    if already_known(&mut reader, known_answers).is_some() {
-        answers &= !PTR;
-    }
+    let query = Query::read(query, advert)?;
+    let answers = query.asked & !query.known;
     if answers == 0 {
         return None;
     }
-
-    // An ordinary DNS client asks from another port, and expects its question back.
-    let legacy = from.port() != GROUP.port();
-    let length = write::response(advert, answers, legacy.then_some(asked), out)?;
-    Some((length, if multicast && !legacy { GROUP } else { from }))
+    query.reply(answers, from, advert, out)
 }
 
 /// Writes the unasked response with which a node that has just got its address makes itself known.
 pub fn announce(advert: &Advert<'_>, out: &mut [u8]) -> Option<usize> {
-    write::response(advert, PTR | SRV | TXT | A, None, out)
-}
-
-/// `Some` when a browser lists this node among its fresh answers, so that a fleet stays quiet.
-fn already_known(reader: &mut Reader<'_>, count: u16) -> Option<()> {
-    for _ in 0..count {
-        let name = reader.skip_name()?;
-        let [kind, _class, ttl_high, ttl_low, length] =
-            [reader.u16()?, reader.u16()?, reader.u16()?, reader.u16()?, reader.u16()?];
-        let fresh = ttl_high > 0 || u32::from(ttl_low) >= TTL_SECONDS / 2;
-        if kind == TYPE_PTR
-            && fresh
-            && reader.name_is(name, Name::Service)
-            && reader.name_is(reader.at, Name::Instance)
-        {
-            return Some(());
-        }
-        reader.at += usize::from(length);
-    }
-    None
+    write::response(advert, ANNOUNCED, Lifetime::Normal, out)
 }

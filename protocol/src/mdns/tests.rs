@@ -1,7 +1,10 @@
+mod responder;
+
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::read::Reader;
 use super::*;
 
 const NODE: Advert<'static> =
