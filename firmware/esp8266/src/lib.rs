@@ -15,6 +15,7 @@ mod flash;
 mod gpio;
 mod memory;
 mod network;
+mod partitions;
 mod radio;
 mod register;
 mod sdk;

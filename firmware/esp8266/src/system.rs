@@ -9,7 +9,7 @@ use crate::register::Register;
 use crate::sdk::system::*;
 use crate::sdk::wifi::{SOFTAP_IF, STATION_IF, wifi_get_macaddr};
 use crate::shared::Shared;
-use crate::{Chip, coroutine, network, serial, start, watchdog};
+use crate::{Chip, coroutine, network, partitions, serial, watchdog};
 
 /// How long a restart waits for peers to acknowledge the last replies.
 const FAREWELL_US: u32 = 500_000;
@@ -54,7 +54,7 @@ impl System for Chip {
 
 fn read_facts() -> Facts {
     const BOOTED_FROM_UART: u32 = 1;
-    let layout = start::layout();
+    let layout = partitions::layout();
     let mac = |interface| {
         let mut mac = [0; 6];
         wifi_get_macaddr(interface, &mut mac);

@@ -1,21 +1,12 @@
-/* Start-up, the clock, timers, the one task, and the loop that runs them. */
+/* The clock, the timers and the one task. */
 
 #include "stand-in.h"
 
-extern uint32_t stand_in_start[], stand_in_end[], _bss_start[], _bss_end[];
-void user_pre_init(void), user_init(void);
-
-/* What the runner fills RAM with, and what the board paints its stack with. */
-#define UNTOUCHED 0xA5A5A5A5
-#define UNUSED_STACK 0x5AFE57AC
-#define SYSTEM_STACK_BOTTOM ((uint32_t *)0x3FFFEB30)
 #define NOT_ARMED ((os_timer_t *)-1)
-enum { GUARD_WORDS = 1024, LONGEST_WAIT_US = 1000000 };
+enum { LONGEST_WAIT_US = 1000000 };
 
-struct machine machine;
 enum context context;
 
-static void (*init_done)(void);
 static void (*task)(os_event_t *);
 static os_event_t *task_queue;
 static uint32_t task_queue_len, posted;
@@ -23,25 +14,25 @@ static os_timer_t *timers;
 /* The time at the last wake-up, and the cycle counter then. */
 static uint32_t clock_us, clock_ticks;
 static uint32_t runner_us, charged_us;
-static struct { uint32_t busy_ticks, stack_used, stack_size, lowest_free_heap; } usage;
 
 uint32_t system_get_time(void) {
     return clock_us + charged_us + (ticks() - clock_ticks) / TICKS_PER_US;
 }
 
-/* For what takes the chip long and QEMU no time. */
+/* Every boot crosses the wrap of the SDK's clock early, and not only after 71 minutes. */
+void start_clock(void) { clock_us = -2000000; }
+
+/* Adds the time of an operation that is slow on the chip and instant in QEMU. */
 void pass_time(uint32_t us) { charged_us += us; }
 
 /* The clock follows real time, or the chip's where QEMU outruns it. */
-static void set_clock(uint32_t new_runner_us) {
+void set_clock(uint32_t new_runner_us) {
     uint32_t real = new_runner_us - runner_us, modelled = system_get_time() - clock_us;
     clock_us += real > modelled ? real : modelled;
     clock_ticks = ticks();
     runner_us = new_runner_us;
     charged_us = 0;
 }
-
-void system_init_done_cb(void (*callback)(void)) { init_done = callback; }
 
 bool system_os_task(void (*function)(os_event_t *), uint8_t priority, os_event_t *queue,
                     uint8_t len) {
@@ -95,7 +86,10 @@ static uint32_t until_next_timer_us(void) {
     return left < 0 ? 0 : left;
 }
 
-static void run_timers(void) {
+/* How long nothing is due. */
+uint32_t idle_us(void) { return posted ? 0 : until_next_timer_us(); }
+
+void run_timers(void) {
     while (until_next_timer_us() == 0) {
         os_timer_t *timer = timers;
         ets_timer_disarm(timer);
@@ -103,66 +97,11 @@ static void run_timers(void) {
     }
 }
 
-static void run_task(void) {
+void run_task_if_posted(void) {
+    if (!posted) return;
     os_event_t event = task_queue[0];
     memmove(task_queue, task_queue + 1, --posted * sizeof event);
     context = TASK;
     task(&event);
     context = CALLBACK;
-}
-
-/* QEMU has RAM below the app's stack, where the chip has none. */
-static void check_stacks(void) {
-    for (uint32_t *word = spore_stack_bottom - GUARD_WORDS; word < spore_stack_bottom; word++) {
-        RULE(*word == UNTOUCHED, STACK_RULE);
-    }
-    RULE(*SYSTEM_STACK_BOTTOM == UNTOUCHED, "callbacks must stay within the SDK's stack");
-    uint32_t *word = spore_stack_bottom;
-    while (word < spore_stack_top && *word == UNUSED_STACK) word++;
-    usage.stack_used = (spore_stack_top - word) * sizeof *word;
-    usage.stack_size = (spore_stack_top - spore_stack_bottom) * sizeof *word;
-}
-
-static void wait_for_events(void) {
-    static uint8_t payload[TCP_WND];
-    usage.lowest_free_heap = lowest_free_heap;
-    send(WAIT, posted ? 0 : until_next_timer_us(), room_for_callers(), &usage, sizeof usage);
-    struct message reply = receive(NULL, 0);
-    set_clock(reply.a);
-    for (uint32_t count = reply.b; count > 0; count--) {
-        struct message event = receive(payload, sizeof payload);
-        (event.kind == DATAGRAM ? handle_datagram : handle_tcp_event)(event, payload);
-    }
-}
-
-static void zero(uint32_t *from, uint32_t *to) { memset(from, 0, (to - from) * sizeof *from); }
-
-_Noreturn void run_sdk(void) {
-    zero(stand_in_start, stand_in_end);
-    zero(_bss_start, _bss_end);
-    send(HELLO, WIRE_VERSION, 0, NULL, 0);
-    receive(&machine, sizeof machine);
-    /* Every boot crosses the wrap of the SDK's clock early, and not only after 71 minutes. */
-    clock_us = -2000000;
-    start_heap();
-    feed_watchdog();
-    __asm__ volatile("wsr.ps %0; rsync" : : "r"(0));
-
-    user_pre_init();
-    check_partitions();
-    context = INIT;
-    user_init();
-    context = CALLBACK;
-    start_wifi();
-    if (init_done) init_done();
-
-    for (;;) {
-        check_stacks();
-        feed_watchdog();
-        uint32_t start = ticks();
-        wait_for_events();
-        run_timers();
-        if (posted) run_task();
-        usage.busy_ticks += ticks() - start;
-    }
 }

@@ -40,8 +40,13 @@ _Noreturn void broken_rule(const char *rule);
 /* scheduler.c */
 enum context { PRE_INIT, INIT, TASK, CALLBACK };
 extern enum context context;
+void start_clock(void);
+void set_clock(uint32_t runner_us);
 void pass_time(uint32_t us);
 void call_later(os_timer_t *timer, uint32_t ms, void (*function)(void *));
+uint32_t idle_us(void);
+void run_timers(void);
+void run_task_if_posted(void);
 
 /* system.c */
 void feed_watchdog(void);
@@ -52,7 +57,7 @@ extern uint32_t lowest_free_heap;
 void start_heap(void);
 struct pbuf *radio_packet(const void *bytes, uint32_t len);
 
-/* wifi.c, udp.c, tcp.c */
+/* wifi.c, udp.c, tcp-events.c */
 bool is_online(void);
 void start_wifi(void);
 void handle_datagram(struct message message, const uint8_t *payload);

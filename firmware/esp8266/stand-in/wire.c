@@ -4,6 +4,8 @@
 
 enum { SYS_EXIT = 1, SYS_READ = 3, SYS_WRITE = 4, STDIN = 0, STDOUT = 1 };
 
+struct machine machine;
+
 /* Requests wait here until one needs an answer, which saves most of the trips. */
 static uint8_t outbox[8192];
 static uint32_t outbox_len;
