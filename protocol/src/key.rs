@@ -73,7 +73,7 @@ impl Lock {
         self.previous.map(|(id, _)| id)
     }
 
-    /// Whether the operator signed this. Takes 8 KB of stack.
+    /// Whether the operator signed this. Takes 6 KB of stack on the chip.
     #[inline(never)]
     pub fn vouches_for(&self, signed: &Signed) -> bool {
         let (message, signature) = signed.split_at(MANIFEST_LEN);

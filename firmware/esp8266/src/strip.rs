@@ -53,7 +53,8 @@ impl SmartLedsWrite for Strip {
         T: IntoIterator<Item = I>,
         I: Into<RGB8>,
     {
-        let (mut frame, mut count) = ([[0; 3]; MAX_PIXELS], 0);
+        let mut frame = [[0; 3]; MAX_PIXELS];
+        let mut count = 0;
         for (bytes, pixel) in frame.iter_mut().zip(pixels) {
             let RGB8 { r, g, b } = pixel.into();
             *bytes = [g, r, b];
