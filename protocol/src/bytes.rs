@@ -93,7 +93,7 @@ impl<'a> Sink<'a> {
 }
 
 impl fmt::Write for Sink<'_> {
-    /// Keeps as much as fits: a cut message is better than none.
+    /// Keeps as much as fits, since a truncated message is better than none.
     fn write_str(&mut self, text: &str) -> fmt::Result {
         let (head, tail) =
             text.as_bytes().split_at(text.floor_char_boundary(self.buffer.len() - self.len));
@@ -143,7 +143,7 @@ impl<'a> Source<'a> {
     }
 }
 
-/// Reads alternating [short](Sink::short) keys and values, up to the first that is cut.
+/// Reads alternating [short](Sink::short) keys and values, up to the first truncated one.
 #[derive(Clone, Debug)]
 pub struct Pairs<'a>(pub Source<'a>);
 
@@ -211,7 +211,7 @@ pub fn sha256(parts: &[&[u8]]) -> [u8; 32] {
     hash.finalize_reset().into()
 }
 
-/// A cut SHA-256: a node carries that code anyway, and a CRC would cost it a table.
+/// The first 4 bytes of a SHA-256. A node has that code anyway, and a CRC would need a table.
 pub fn checksum(bytes: &[u8]) -> [u8; 4] {
     let [a, b, c, d, ..] = sha256(&[bytes]);
     [a, b, c, d]

@@ -42,7 +42,7 @@ impl Image {
         read::any(bytes)
     }
 
-    /// Whether a cut at any place would have been noticed. A V1 header describes only what the ROM
+    /// Whether any truncation would have been noticed. A V1 header describes only what the ROM
     /// copies to RAM, and says nothing of the code that runs from flash.
     pub fn states_its_length(&self) -> bool {
         self.format != Format::V1

@@ -44,7 +44,7 @@ impl Secret {
         password
     }
 
-    /// Each use starts its message differently, so no result serves another purpose.
+    /// Each use gives its message another prefix, so a MAC is valid for only one purpose.
     pub(crate) fn mac(&self, message: &[&[u8]]) -> [u8; 32] {
         hmac_sha256(&self.0, message)
     }

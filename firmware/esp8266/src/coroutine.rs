@@ -22,7 +22,7 @@ unsafe extern "C" {
 }
 
 /// The stack pointer of whichever side is not running.
-static OTHER: Shared<Cell<*mut u32>> = Shared(Cell::new(null_mut()));
+static SUSPENDED_STACK: Shared<Cell<*mut u32>> = Shared(Cell::new(null_mut()));
 static POSTED: Shared<Cell<bool>> = Shared(Cell::new(false));
 static QUEUE: Shared<Cell<[os_event_t; 2]>> = Shared(Cell::new([[0; 2]; 2]));
 static ALARM: Shared<Cell<os_timer_t>> = Shared(Cell::new([0; 5]));
@@ -44,15 +44,15 @@ pub(crate) fn start(body: extern "C" fn() -> !) {
         (0..stack_words()).for_each(|index| stack_word(index).write_volatile(UNUSED));
         let saved = stack_word(stack_words() - SAVED_WORDS);
         saved.write_volatile(body as usize as u32);
-        OTHER.set(saved);
+        SUSPENDED_STACK.set(saved);
     }
     resume();
 }
 
 fn resume() {
     watchdog::begin_turn();
-    // SAFETY: only the SDK's side calls this, so `OTHER` is the suspended coroutine.
-    unsafe { spore_switch(OTHER.as_ptr()) };
+    // SAFETY: only the SDK's side calls this, so `SUSPENDED_STACK` is the suspended coroutine.
+    unsafe { spore_switch(SUSPENDED_STACK.as_ptr()) };
     if !is_unused(0) {
         serial::line("stack overflow: raise `extra-stack` under [package.metadata.spore]");
         panic!();
@@ -68,8 +68,8 @@ pub(crate) fn wake() {
 
 /// Gives the CPU to the SDK until [`wake`]. Only the coroutine calls this, never a callback.
 pub(crate) fn suspend() {
-    // SAFETY: the coroutine is running, so `OTHER` is the SDK's side, suspended in `resume`.
-    unsafe { spore_switch(OTHER.as_ptr()) }
+    // SAFETY: the coroutine is running, so `SUSPENDED_STACK` is the SDK's side, suspended in `resume`.
+    unsafe { spore_switch(SUSPENDED_STACK.as_ptr()) }
 }
 
 /// Like [`suspend`], for at most `ms`. Even zero lets the radio have its turn.

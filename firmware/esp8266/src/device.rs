@@ -1,4 +1,4 @@
-//! What an app is handed.
+//! The `Device` that an app gets: the board's pins, and the loop that runs the engine.
 
 use core::cell::RefCell;
 
@@ -8,7 +8,7 @@ use crate::sdk::system::system_get_time;
 use crate::shared::Shared;
 use crate::{Adc, Chip, Input, Output, Strip, coroutine, network, serial, system};
 
-/// Far within the 71 minutes after which the SDK's clock wraps.
+/// Much less than the 71 minutes after which the SDK's clock wraps, so no wrap is missed.
 const LONGEST_SLEEP_MS: u32 = 1000;
 const STACK_CHECK_MS: u64 = 10_000;
 
@@ -67,9 +67,9 @@ impl Device {
         let now_ms = self.advance_clock();
         let due_ms = NODE.borrow_mut().poll(&mut Chip, app, now_ms);
         system::restart_if_asked();
-        let patience_ms = network::tend().unwrap_or(LONGEST_SLEEP_MS);
+        let recheck_ms = network::flush().unwrap_or(LONGEST_SLEEP_MS);
         self.report_stack();
-        coroutine::sleep(due_ms.saturating_sub(self.advance_clock()).min(patience_ms.into()) as u32);
+        coroutine::sleep(due_ms.saturating_sub(self.advance_clock()).min(recheck_ms.into()) as u32);
         true
     }
 

@@ -24,21 +24,21 @@ impl Flash for Chip {
     }
 
     fn write_page(&mut self, address: u32, page: &[u8; 256]) -> Result<(), FlashError> {
-        permit_change(address, PAGE)?;
+        check_writable(address, PAGE)?;
         let page = Page(*page);
         // SAFETY: the page is aligned and in RAM, and no code executes from the address.
         succeeded(unsafe { spi_flash_write(address, page.0.as_ptr().cast(), PAGE) })
     }
 
     fn erase_sector(&mut self, address: u32) -> Result<(), FlashError> {
-        permit_change(address, SECTOR)?;
+        check_writable(address, SECTOR)?;
         // SAFETY: no code executes from the sector.
         succeeded(unsafe { spi_flash_erase_sector((address / SECTOR) as u16) })
     }
 }
 
-/// Whatever the engine asks, the bootloader, the running image and the SDK's sectors stay as they are.
-fn permit_change(address: u32, unit: u32) -> Result<(), FlashError> {
+/// Refuses any change to the bootloader, the running image or the SDK's sectors.
+fn check_writable(address: u32, unit: u32) -> Result<(), FlashError> {
     watchdog::check_turn();
     let facts = Chip.facts();
     let within = |start: u32, len: u32| address.wrapping_sub(start) < len;

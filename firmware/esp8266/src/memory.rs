@@ -7,7 +7,7 @@ use core::ptr::NonNull;
 
 use crate::sdk::system::*;
 
-/// Below this, the heap is left to Wi-Fi and to lwIP's acknowledgements.
+/// This many bytes of heap stay free for Wi-Fi and for lwIP's acknowledgements.
 const HEAP_RESERVE: u32 = 4096;
 const END_OF_DATA_RAM: usize = 0x4000_0000;
 

@@ -12,15 +12,15 @@ use core::net::{Ipv4Addr, SocketAddrV4};
 
 use spore_node::board::{Channel, Network, Ports, Socket, TcpState};
 
-pub(crate) use self::tcp::{close_all, is_quiet};
+pub(crate) use self::tcp::{all_closed, close_all};
 use crate::sdk::wifi::{SOFTAP_IF, STATION_IF};
 use crate::{Chip, radio};
 
-/// Sends what the engine's turn wrote. Returns how many milliseconds it can wait for the next call,
-/// if it is waiting for something that no callback announces.
-pub(crate) fn tend() -> Option<u32> {
-    udp::follow_address();
-    tcp::tend()
+/// Sends what the engine's turn wrote. If a connection waits for something that has no callback,
+/// such as free heap, returns the milliseconds after which to call this again.
+pub(crate) fn flush() -> Option<u32> {
+    udp::rejoin_mdns_group();
+    tcp::flush()
 }
 
 impl Network for Chip {

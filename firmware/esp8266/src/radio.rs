@@ -9,19 +9,19 @@ use crate::sdk::wifi::*;
 use crate::shared::Shared;
 use crate::{Chip, coroutine, memory, serial};
 
-/// Weaker networks than these are left out.
+/// A scan keeps only this many networks, the strongest ones.
 const MAX_NETWORKS: usize = 20;
 type Networks = [Option<ScanResult>; MAX_NETWORKS];
 
 static SCANNING: Shared<Cell<bool>> = Shared(Cell::new(false));
-/// On the heap from the first scan on, since most boots never have one.
+/// Allocated at the first scan, since most boots never scan.
 static NETWORKS: Shared<RefCell<Option<&mut Networks>>> = Shared(RefCell::new(None));
 
 /// Keeps the SDK from opening its default access point, or joining a network that other firmware
 /// stored. It does either as soon as `user_init` returns.
 pub(crate) fn prepare() {
     wifi_set_opmode_current(STATION_MODE);
-    // This one is written to flash.
+    // The SDK writes this setting to flash, so it is set only when it has to change.
     if wifi_station_get_auto_connect() != 0 {
         wifi_station_set_auto_connect(0);
     }
@@ -32,7 +32,7 @@ pub(crate) fn start() {
         coroutine::wake();
     }
     wifi_set_event_handler_cb(changed);
-    // Modem sleep delays and loses broadcasts, which a cluster lives on.
+    // Modem sleep delays and loses broadcasts, which a cluster depends on.
     wifi_set_sleep_type(NONE_SLEEP_T);
 }
 
@@ -52,7 +52,7 @@ impl Radio for Chip {
         let access_point = subnet(SOFTAP_IF).map(|info| info.ip.into());
         RadioState {
             station,
-            // The SDK's word for failure is 31.
+            // The SDK returns 31 when it fails.
             rssi: station.map_or(0, |_| (wifi_station_get_rssi() as i8).min(0)),
             access_point,
             stations_connected: access_point.map_or(0, |_| wifi_softap_get_station_num()),
@@ -86,7 +86,7 @@ impl Radio for Chip {
 
     fn leave(&mut self) {
         wifi_station_disconnect();
-        // That cancels a scan, and not always with a callback.
+        // Disconnecting cancels a scan, and the SDK does not always call `scan_done` then.
         SCANNING.set(false);
     }
 

@@ -26,7 +26,7 @@ pub(crate) fn format(text: fmt::Arguments<'_>) {
             Ok(())
         }
     }
-    // The UART takes everything.
+    // Writing to the UART cannot fail.
     let _ = Uart.write_fmt(text);
     line("");
 }

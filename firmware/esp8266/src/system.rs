@@ -12,15 +12,15 @@ use crate::shared::Shared;
 use crate::{Chip, coroutine, network, partitions, serial, watchdog};
 
 /// How long a restart waits for peers to acknowledge the last replies.
-const FAREWELL_US: u32 = 500_000;
+const CLOSE_TIMEOUT_US: u32 = 500_000;
 /// The SDK restarts 100 ms after it is asked to.
-const RESTART_US: u32 = 2_000_000;
+const RESTART_TIMEOUT_US: u32 = 2_000_000;
 
 static FACTS: Shared<Cell<Option<Facts>>> = Shared(Cell::new(None));
 static RESTART_INTO: Shared<Cell<Option<Slot>>> = Shared(Cell::new(None));
 
 impl System for Chip {
-    /// Read once: the SDK changes its idea of the running slot as soon as a switch is asked for.
+    /// Read once, because the SDK reports the other slot as soon as a switch is asked for.
     fn facts(&self) -> Facts {
         let facts = FACTS.get().unwrap_or_else(read_facts);
         FACTS.set(Some(facts));
@@ -107,7 +107,7 @@ pub(crate) fn report_last_crash() {
 pub(crate) fn restart_if_asked() {
     let Some(slot) = RESTART_INTO.get() else { return };
     network::close_all();
-    wait_until(FAREWELL_US, network::is_quiet);
+    wait_until(CLOSE_TIMEOUT_US, network::all_closed);
     if slot == Chip.facts().running_slot {
         system_restart();
     } else {
@@ -115,14 +115,14 @@ pub(crate) fn restart_if_asked() {
         system_upgrade_reboot();
     }
     // The SDK gives up silently when it is short of memory. A fresh boot has enough to try again.
-    wait_until(RESTART_US, || false);
-    watchdog::starve()
+    wait_until(RESTART_TIMEOUT_US, || false);
+    watchdog::wait_for_reset()
 }
 
 fn wait_until(limit_us: u32, done: fn() -> bool) {
     let start = system_get_time();
     while !done() && system_get_time().wrapping_sub(start) < limit_us {
-        network::tend();
+        network::flush();
         coroutine::sleep(10);
     }
 }

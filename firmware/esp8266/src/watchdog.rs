@@ -23,12 +23,12 @@ pub(crate) fn begin_turn() {
 pub(crate) fn check_turn() {
     if system_get_time().wrapping_sub(TURN_START.get()) > LONGEST_TURN_US {
         serial::line("the app has stopped calling the engine");
-        starve();
+        wait_for_reset();
     }
 }
 
 /// Waits for the watchdog, so that the next boot knows the reason.
-pub(crate) fn starve() -> ! {
+pub(crate) fn wait_for_reset() -> ! {
     loop {
         core::hint::spin_loop();
     }

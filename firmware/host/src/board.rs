@@ -1,4 +1,4 @@
-//! The desktop as the engine sees it.
+//! The engine's board traits, implemented for a desktop.
 
 use std::net::{Ipv4Addr, SocketAddrV4};
 use std::time::Instant;
@@ -23,7 +23,7 @@ pub(crate) struct Desktop {
     pub world: World,
     pub facts: Facts,
     pub booted: Instant,
-    /// Why this boot is over, once it is.
+    /// Set when this boot ends, to the reason that the next boot reports.
     pub ended: Option<ResetReason>,
 }
 
@@ -51,14 +51,14 @@ impl Desktop {
     }
 
     /// Lets the sockets work only while the radio is on some network.
-    pub fn follow_radio(&mut self) -> RadioState {
+    pub fn sync_sockets_with_radio(&mut self) -> RadioState {
         let radio = self.radio_state();
         self.sockets.set_online(radio.station.or(radio.access_point).is_some());
         radio
     }
 
-    /// Loses what a reset loses.
-    pub fn go_dark(&mut self) {
+    /// Clears what a chip loses in a reset: its connections, its Wi-Fi and its outputs.
+    pub fn clear_state(&mut self) {
         self.sockets.drop_connections();
         self.wifi = Wifi::default();
         self.world.state().outputs.clear();
@@ -87,7 +87,7 @@ impl System for Desktop {
         self.world.log(line);
     }
 
-    // A desktop has no watchdog to reassure.
+    // A desktop has no watchdog to feed, and no clock to speed up.
     fn set_computing(&mut self, _: bool) {}
 
     fn restart(&mut self, slot: Slot) {
@@ -105,17 +105,17 @@ impl Radio for Desktop {
 
     fn join(&mut self, network: Credentials<'_>, _hostname: &str) {
         self.wifi.wanted = Some(network.into());
-        self.follow_radio();
+        self.sync_sockets_with_radio();
     }
 
     fn leave(&mut self) {
         self.wifi.wanted = None;
-        self.follow_radio();
+        self.sync_sockets_with_radio();
     }
 
     fn set_access_point(&mut self, network: Option<Credentials<'_>>) {
         self.world.state().access_point = network.map(Into::into);
-        self.follow_radio();
+        self.sync_sockets_with_radio();
     }
 
     fn start_scan(&mut self) {

@@ -1,4 +1,4 @@
-//! The choice of a slot.
+//! Chooses the slot to boot from, as the chip's bootloader does.
 
 use spore_node::board::{Flash, Slot};
 use spore_protocol::bundle::Descriptor;
@@ -9,7 +9,7 @@ use crate::{Error, FlashFile};
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Choice {
     pub slot: Slot,
-    /// It was made to crash.
+    /// The image is marked to crash at boot, for testing rollbacks.
     pub broken: bool,
 }
 

@@ -1,4 +1,4 @@
-//! What an app holds, and the life of a node from one reset to the next.
+//! The `Device` that an app gets, and the loop that boots a node again after each reset.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};
@@ -45,7 +45,7 @@ impl Device {
         }
         let board = &mut self.board;
         board.wifi.finish_due_scan(&board.world);
-        let radio = board.follow_radio();
+        let radio = board.sync_sockets_with_radio();
         let now = board.booted.elapsed().as_millis() as u64;
         let due = self.node.poll(board, app, now);
 
@@ -68,7 +68,7 @@ impl Device {
     }
 
     /// Boots again and again, until told to stop or left without an image.
-    pub(crate) fn live(
+    pub(crate) fn run_until_stopped(
         board: Desktop,
         reboot_time: Duration,
         mut app: impl FnMut(&mut Self),
@@ -82,7 +82,7 @@ impl Device {
             if catch_unwind(run).is_err() {
                 device.board.ended = Some(ResetReason::Crash);
             }
-            device.board.go_dark();
+            device.board.clear_state();
             if !device.await_next_boot(reboot_time) {
                 return Ok(());
             }
@@ -98,7 +98,7 @@ impl Device {
         }
         if self.is_up() {
             app(self);
-            // A node whose app has returned can still be given a better one.
+            // The engine keeps running after the app returns, so the node can still be updated.
             self.run(App::new());
         }
     }

@@ -120,7 +120,7 @@ impl FlashFile {
             Duration::from_secs(PAGE.into()).checked_div(bytes_per_second).unwrap_or_default();
     }
 
-    /// When to poll an engine that [`Flash::ready`] has turned away since the last call.
+    /// When the flash is ready again, if [`Flash::ready`] has returned false since the last call.
     pub fn take_wake_time(&mut self) -> Option<Instant> {
         std::mem::take(&mut self.awaited).then_some(self.busy_until)
     }
@@ -146,7 +146,7 @@ impl FlashFile {
 
     fn translate(&self, bytes: &mut [u8]) {
         if self.inverted {
-            // By words, since debug builds push whole images through here.
+            // Works by words for speed, since debug builds pass whole images through here.
             let (words, rest) = bytes.as_chunks_mut();
             words.iter_mut().for_each(|word| *word = (!u128::from_ne_bytes(*word)).to_ne_bytes());
             rest.iter_mut().for_each(|byte| *byte = !*byte);

@@ -1,4 +1,4 @@
-//! Everything that a node can fail to get: its flash and its ports.
+//! Opens a node's flash file and its ports, which are the steps of a start that can fail.
 
 use spore_node::board::Slot;
 use spore_protocol::bundle::Bundle;
@@ -28,7 +28,7 @@ impl Hardware {
             // The image comes last, since it is what makes a flash no longer blank.
             flash.program(layout.slot_address(Slot::A), bundle.image(Slot::A))?;
         }
-        // Some other file of the right size must not be given a nameplate.
+        // Checks for an image first, so that an unrelated file of the right size is not written to.
         bootloader::choose(&mut flash)?;
 
         let mut nameplate = Nameplate::read_or_make(&mut flash, options.chip_id, options.mac);

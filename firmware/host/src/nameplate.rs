@@ -1,4 +1,4 @@
-//! What a desktop node has instead of a MAC in silicon and a DHCP lease.
+//! A desktop node's stored identity, which replaces a chip's built-in MAC and its DHCP lease.
 
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU32, Ordering};

@@ -19,7 +19,7 @@ use self::bind::Bound;
 use self::connection::Connection;
 use self::inbox::{BEACON_INTERVAL, Inbox};
 pub use self::interface::Interface;
-use self::segment::Heard;
+use self::segment::Received;
 pub use self::segment::Segment;
 use crate::Error;
 
@@ -51,7 +51,7 @@ pub struct Sockets {
     may_receive: bool,
     datagrams: VecDeque<(Channel, SocketAddrV4, Arc<[u8]>)>,
     inbox: Arc<Inbox>,
-    watches_inbox: bool,
+    polls_inbox: bool,
     connections: BTreeMap<u16, Connection>,
     last_number: u16,
 }
@@ -97,7 +97,7 @@ impl Sockets {
             poll,
             events: Events::with_capacity(64),
             inbox: Arc::new(Inbox::new(waker.clone())),
-            watches_inbox: false,
+            polls_inbox: false,
             waker,
             link,
             bound,
@@ -122,7 +122,7 @@ impl Sockets {
     /// however slow the flash.
     pub(crate) fn narrow_window(&mut self) {
         let listener = socket2::SockRef::from(&self.bound.listener);
-        // Where the system declines, uploads only seem faster to their sender.
+        // If the system refuses, uploads only seem faster to their sender.
         let _ = listener.set_recv_buffer_size(CHIP_WINDOW);
         #[cfg(unix)]
         let _ = listener.set_tcp_mss(CHIP_SEGMENT);
@@ -151,7 +151,7 @@ impl Sockets {
             self.connections.values().filter_map(|connection| connection.deadline).min();
         let lingering =
             lingering.map(|deadline| deadline.saturating_duration_since(Instant::now()));
-        let beacon = self.watches_inbox.then_some(BEACON_INTERVAL);
+        let beacon = self.polls_inbox.then_some(BEACON_INTERVAL);
         let timeout = [timeout, lingering, beacon, busy.then_some(Duration::ZERO)]
             .into_iter()
             .flatten()
@@ -203,10 +203,10 @@ impl Sockets {
                 room -= 1;
                 let answer = |bytes: &[u8]| drop(socket.send_to(bytes, from.into()));
                 if let (Link::Loopback(segment), true) = (&self.link, self.online) {
-                    match segment.hear(from, &buffer[..len], now) {
-                        Heard::Traffic => {}
-                        Heard::TrafficFromPeer(question) => answer(question),
-                        Heard::Housekeeping(answers) => {
+                    match segment.receive(from, &buffer[..len], now) {
+                        Received::Traffic => {}
+                        Received::TrafficFromPeer(question) => answer(question),
+                        Received::Control(answers) => {
                             answers.iter().for_each(|bytes| answer(bytes));
                             continue;
                         }
@@ -219,9 +219,9 @@ impl Sockets {
     }
 
     fn empty_inbox(&mut self) {
-        let letters = self.inbox.take();
-        self.watches_inbox = !letters.is_empty();
-        let fitting = letters.into_iter().take(DATAGRAM_QUEUE - self.datagrams.len());
+        let datagrams = self.inbox.take();
+        self.polls_inbox = !datagrams.is_empty();
+        let fitting = datagrams.into_iter().take(DATAGRAM_QUEUE - self.datagrams.len());
         self.datagrams.extend(fitting.map(|(from, bytes)| (Channel::Cluster, from, bytes)));
     }
 

@@ -1,4 +1,4 @@
-//! Pins with nothing but a [`Running`](crate::Running) at their other end.
+//! Simulated pins, which a test reads and sets through [`Running`](crate::Running).
 
 use std::convert::Infallible;
 use std::time::Instant;

@@ -38,12 +38,13 @@ pub fn run_program(name: &str, version: &str, app: fn(&mut Device)) -> ExitCode 
         eprintln!("error: {error}\n\nFor the options, try --help.");
         return ExitCode::from(2);
     }
-    let life = Desktop::open(&options).and_then(|board| {
-        // The node is of use even if nobody reads this.
+    let result = Desktop::open(&options).and_then(|board| {
+        // The node keeps running if stdout has been closed.
         let _ = writeln!(std::io::stdout(), "{}", board.sockets.http_address());
-        Device::live(board, options.reboot_time, app)
+        Device::run_until_stopped(board, options.reboot_time, app)
     });
-    life.inspect_err(|error| eprintln!("error: {error}"))
+    result
+        .inspect_err(|error| eprintln!("error: {error}"))
         .map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
 }
 

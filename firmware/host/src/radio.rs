@@ -35,7 +35,7 @@ impl WifiNetwork {
         Self { rssi, ..self }
     }
 
-    fn as_seen(&self, index: u8) -> ScanResult {
+    fn to_scan_result(&self, index: u8) -> ScanResult {
         let mut ssid = [0; 32];
         let len = self.ssid.len().min(ssid.len());
         ssid[..len].copy_from_slice(&self.ssid[..len]);
@@ -90,15 +90,16 @@ impl Wifi {
 
     pub fn finish_due_scan(&mut self, world: &World) {
         if self.scan_ends.take_if(|end| *end <= Instant::now()).is_some() {
-            let networks = world.state().networks.clone().unwrap_or_else(neighbourhood);
-            self.found = networks.iter().zip(0..=u8::MAX).map(|(n, i)| n.as_seen(i)).collect();
+            let networks = world.state().networks.clone().unwrap_or_else(default_networks);
+            self.found =
+                networks.iter().zip(0..=u8::MAX).map(|(n, i)| n.to_scan_result(i)).collect();
             self.found.sort_by_key(|network| Reverse(network.rssi));
         }
     }
 }
 
 /// What a radio that joins anything finds in a scan.
-fn neighbourhood() -> Vec<WifiNetwork> {
+fn default_networks() -> Vec<WifiNetwork> {
     vec![
         WifiNetwork::new(HOME_NETWORK, ""),
         WifiNetwork::new("spore-sim-workshop", "any password").with_rssi(-71),

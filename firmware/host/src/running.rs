@@ -1,4 +1,4 @@
-//! A node on a thread of its own, and the hands that a test lays on it.
+//! A node on a thread of its own, and the handle with which a test controls it.
 
 use std::net::SocketAddrV4;
 use std::thread::{self, JoinHandle};
@@ -20,12 +20,12 @@ pub fn spawn(
     let board = Desktop::open(options)?;
     let (address, waker) = (board.sockets.http_address(), board.sockets.waker());
     let (world, reboot_time) = (board.world.clone(), options.reboot_time);
-    let live = move || {
-        if let Err(error) = Device::live(board, reboot_time, app) {
+    let run = move || {
+        if let Err(error) = Device::run_until_stopped(board, reboot_time, app) {
             eprintln!("warning: the node at {address} has stopped: {error}");
         }
     };
-    let thread = thread::Builder::new().name(format!("node {address}")).spawn(live);
+    let thread = thread::Builder::new().name(format!("node {address}")).spawn(run);
     Ok(Running { address, world, waker, thread: Some(thread.map_err(Error::Resource)?) })
 }
 

@@ -1,4 +1,4 @@
-//! What is outside a node's chip: its power, its wires and the air.
+//! What is outside a node's chip: its power, its pins and the Wi-Fi networks in range.
 
 use std::collections::BTreeMap;
 use std::io::Write;
@@ -52,7 +52,7 @@ impl World {
         if let Some(address) = self.log_prefix {
             // Peers and clients choose some of the words, and must not reach the terminal.
             let line = line.replace(char::is_control, "\u{FFFD}");
-            // A node outlives the reader of its log.
+            // The node keeps running if stderr has been closed.
             let _ = writeln!(std::io::stderr().lock(), "{address} {line}");
         }
     }

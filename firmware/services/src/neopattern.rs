@@ -11,12 +11,12 @@ use spore_node::{
 };
 
 use self::command::Command;
-use self::pattern::{Look, Pattern};
+use self::pattern::{Appearance, Pattern};
 
 const TASK: &str = "neopattern";
 const COLOR_EVENT: &str = "api/neopattern/color";
 const CHANGE_ENDPOINT: usize = 1;
-/// Keeps a stream of colours from becoming a stream of reports.
+/// The shortest time between two `neopattern/state` events, however fast commands arrive.
 const REPORT_SPACING_MS: u64 = 250;
 
 static DESCRIPTION: Description = Description::new("neopattern")
@@ -34,7 +34,7 @@ static DESCRIPTION: Description = Description::new("neopattern")
 /// The LED strip service. Frames are computed as they are sent, so it holds no frame buffer.
 pub struct NeoPattern<S, const PIXELS: usize = 16> {
     strip: S,
-    look: Look,
+    appearance: Appearance,
     frame: u32,
     heat: [u8; PIXELS],
     unreported: bool,
@@ -44,20 +44,27 @@ pub struct NeoPattern<S, const PIXELS: usize = 16> {
 impl<S> NeoPattern<S> {
     /// Drives 16 pixels.
     pub fn new(strip: S) -> Self {
-        Self { strip, look: Look::DARK, frame: 0, heat: [0; _], unreported: false, next_report: 0 }
+        Self {
+            strip,
+            appearance: Appearance::DARK,
+            frame: 0,
+            heat: [0; _],
+            unreported: false,
+            next_report: 0,
+        }
     }
 
     /// Drives another number of pixels.
     pub fn with_pixels<const PIXELS: usize>(self) -> NeoPattern<S, PIXELS> {
-        let Self { strip, look, frame, unreported, next_report, .. } = self;
-        NeoPattern { strip, look, frame, heat: [0; _], unreported, next_report }
+        let Self { strip, appearance, frame, unreported, next_report, .. } = self;
+        NeoPattern { strip, appearance, frame, heat: [0; _], unreported, next_report }
     }
 }
 
 impl<S: SmartLedsWrite<Color: From<RGB8>>, const PIXELS: usize> NeoPattern<S, PIXELS> {
-    fn obey(&mut self, command: Command, cx: &mut Context<'_>) {
-        let before = self.look;
-        self.look = Look {
+    fn apply(&mut self, command: Command, cx: &mut Context<'_>) {
+        let before = self.appearance;
+        self.appearance = Appearance {
             pattern: command.pattern.unwrap_or(before.pattern),
             color: command.color.unwrap_or(before.color),
             brightness: command.brightness.unwrap_or(before.brightness),
@@ -66,15 +73,15 @@ impl<S: SmartLedsWrite<Color: From<RGB8>>, const PIXELS: usize> NeoPattern<S, PI
         if command.pattern.is_some() {
             self.frame = 0;
         }
-        self.unreported |= self.look != before;
+        self.unreported |= self.appearance != before;
         self.show(cx);
     }
 
     fn show(&mut self, cx: &mut Context<'_>) {
-        if self.look.pattern == Pattern::Fire {
+        if self.appearance.pattern == Pattern::Fire {
             fire::burn(&mut self.heat, cx.random());
         }
-        let drawn = self.strip.write(self.look.pixels(self.frame, &self.heat)).is_ok();
+        let drawn = self.strip.write(self.appearance.pixels(self.frame, &self.heat)).is_ok();
         if !drawn {
             cx.log(Level::Error, format_args!("the LED strip could not be written"));
         }
@@ -83,14 +90,14 @@ impl<S: SmartLedsWrite<Color: From<RGB8>>, const PIXELS: usize> NeoPattern<S, PI
             self.unreported = !crate::report(cx, "neopattern/state", &|json| self.status(json));
         }
         // A still strip costs no CPU time.
-        cx.set_task_enabled(TASK, (drawn && self.look.pattern.moves()) || self.unreported);
+        cx.set_task_enabled(TASK, (drawn && self.appearance.pattern.moves()) || self.unreported);
     }
 
     fn status(&self, json: &mut json::Writer<'_>) {
-        let RGB8 { r, g, b } = self.look.color;
-        json.text("pattern", self.look.pattern.name())
+        let RGB8 { r, g, b } = self.appearance.color;
+        json.text("pattern", self.appearance.pattern.name())
             .display("color", format_args!("#{:06X}", u32::from_be_bytes([0, r, g, b])))
-            .number("brightness", self.look.brightness.into())
+            .number("brightness", self.appearance.brightness.into())
             .number("pixels", PIXELS as u64);
     }
 }
@@ -114,7 +121,7 @@ impl<S: SmartLedsWrite<Color: From<RGB8>>, const PIXELS: usize> Service for NeoP
         if request.endpoint() == CHANGE_ENDPOINT {
             let command = Command::from_request(request)
                 .map_err(|cause| reply.refuse(400, format_args!("{cause}")))?;
-            self.obey(command, cx);
+            self.apply(command, cx);
             reply.json().flag("success", true);
         }
         self.status(reply.json());
@@ -129,9 +136,9 @@ impl<S: SmartLedsWrite<Color: From<RGB8>>, const PIXELS: usize> Service for NeoP
     fn event(&mut self, event: &Event<'_>, cx: &mut Context<'_>) {
         match Command::from_payload(event.payload) {
             Ok(command) if event.name == COLOR_EVENT => {
-                self.obey(Command { pattern: Some(Pattern::Solid), ..command }, cx);
+                self.apply(Command { pattern: Some(Pattern::Solid), ..command }, cx);
             }
-            Ok(command) => self.obey(command, cx),
+            Ok(command) => self.apply(command, cx),
             Err(cause) => cx.log(Level::Warn, format_args!("{}: {cause}", event.name)),
         }
     }

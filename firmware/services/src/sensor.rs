@@ -54,7 +54,7 @@ pub trait Sensor {
 pub struct Sampler<S> {
     sensor: S,
     ring: Ring,
-    /// Tells this boot's sequence numbers from another's.
+    /// Random for each boot, so that a reader notices when sequence numbers start again.
     series: u32,
     failures: u32,
     failing: bool,
@@ -77,7 +77,7 @@ impl<S: Sensor> Sampler<S> {
         }
     }
 
-    /// Acts only on a change of the setting, so an interval given to the task itself holds too.
+    /// Acts only when the setting changes, so that an interval set through the task API is kept.
     fn follow_setting(&mut self, cx: &mut Context<'_>) {
         let interval_ms = cx.number(&INTERVAL);
         if interval_ms != self.interval_ms {
@@ -99,16 +99,17 @@ impl<S: Sensor> Sampler<S> {
         self.ring.push(cx.now(), value);
         if self.reported != reading && cx.now() >= self.next_report {
             let fields = |json: &mut json::Writer<'_>| {
-                Self::name_quantity(json);
+                Self::write_quantity(json);
                 Self::write_value(json, value);
             };
             if crate::report(cx, "sensor/reading", &fields) {
-                (self.reported, self.next_report) = (reading, cx.now() + REPORT_SPACING_MS);
+                self.reported = reading;
+                self.next_report = cx.now() + REPORT_SPACING_MS;
             }
         }
     }
 
-    fn name_quantity(json: &mut json::Writer<'_>) {
+    fn write_quantity(json: &mut json::Writer<'_>) {
         json.text("quantity", S::QUANTITY.name).text("unit", S::QUANTITY.unit);
     }
 
@@ -147,7 +148,7 @@ impl<S: Sensor> Service for Sampler<S> {
     ) -> Result<(), Refused> {
         self.follow_setting(cx);
         let json = reply.json();
-        Self::name_quantity(json);
+        Self::write_quantity(json);
         if request.endpoint() == HISTORY_ENDPOINT {
             json.number("series", self.series.into()).number("uptime", cx.now()).array("samples");
             let end = self.ring.next_seq();

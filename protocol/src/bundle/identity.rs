@@ -36,7 +36,7 @@ impl<'a> Identity<'a> {
         })
     }
 
-    /// Cuts names that are too long.
+    /// Truncates names that are too long.
     pub(super) fn to_bytes(self) -> [u8; Identity::LEN] {
         let mut bytes = [0; Identity::LEN];
         bytes[..8].copy_from_slice(&self.id);

@@ -17,7 +17,7 @@ pub struct ImageEntry {
     pub sha256: [u8; 32],
 }
 
-/// The part of a bundle that is signed. It vouches for the images through their hashes.
+/// The part of a bundle that is signed. It covers the images through their hashes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Manifest<'a> {

@@ -8,7 +8,7 @@ const ENTRY: u32 = 0x4010_0000;
 /// What a V2 image with one 4-byte RAM segment adds to its flash segment.
 const FRAMING: usize = 16 + 32 + 4;
 
-/// A well-formed bundle with filler for code, for desktop nodes, which only take on its identity.
+/// A well-formed bundle with filler for code, for desktop nodes, which read only its identity.
 ///
 /// Its one image serves both slots. It is `size` bytes long, or the nearest length below that
 /// the format allows, and at least 180. The same arguments give the same bytes.

@@ -100,13 +100,13 @@ pub(super) fn is_name(name: &[u8], max: usize, marks: &[u8]) -> bool {
         && name.iter().all(|byte| byte.is_ascii_alphanumeric() || marks.contains(byte))
 }
 
-/// Why a value was refused. It reads on from the key: "wifi.ssid must be at most 32 bytes".
+/// Why a value was refused. Its text follows the key: "wifi.ssid must be at most 32 bytes".
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Invalid {
     UnknownKey,
     Value(Kind),
-    /// An SSID in hex that is not.
+    /// An SSID that should be in hex has other characters.
     Hex,
     LabelName,
     TooManyLabels,

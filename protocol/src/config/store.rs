@@ -41,7 +41,7 @@ impl Store {
         Some((store, newest))
     }
 
-    /// Takes on a stored copy if it is intact and newer than this one.
+    /// Loads a stored copy if it is intact and newer than this one.
     #[doc(hidden)]
     pub fn adopt(&mut self, record: &[u8; RECORD_LEN]) -> bool {
         let (body, sum) = record.split_at(CHECKSUM_AT);
@@ -52,14 +52,15 @@ impl Store {
             return false;
         };
         let Some(entries) = source.take(len.into()) else { return false };
-        // After a cut entry, every later one would be misread.
+        // After a truncated entry, every later one would be misread.
         let whole: usize = Pairs(Source(entries)).map(|(k, v)| 2 + k.len() + v.len()).sum();
         let well_formed = whole == entries.len() && whole <= CAPACITY;
         if generation <= self.generation || !well_formed || checksum(body) != sum {
             return false;
         }
         Sink::new(&mut self.entries).bytes(entries);
-        (self.generation, self.len) = (generation, entries.len());
+        self.generation = generation;
+        self.len = entries.len();
         true
     }
 
@@ -158,7 +159,8 @@ impl Store {
     /// As [`Store::new`], without a second store on the stack.
     #[doc(hidden)]
     pub fn clear(&mut self) {
-        (self.generation, self.len) = (0, 0);
+        self.generation = 0;
+        self.len = 0;
     }
 
     fn check_label(&self, name: &[u8], value: &[u8]) -> Result<(), Invalid> {

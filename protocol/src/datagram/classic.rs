@@ -29,7 +29,7 @@ impl<'a> Envelope<'a> {
 }
 
 pub(super) fn parse(mut bytes: &[u8]) -> Option<Datagram<'_>> {
-    // C strings and `echo` add these.
+    // C strings end in a zero byte, and `echo` adds a newline.
     while let [start @ .., 0 | b'\r' | b'\n'] = bytes {
         bytes = start;
     }

@@ -54,7 +54,7 @@ pub struct Presence<'a> {
     /// How many active peers the sender lists, counting none whose chip id is already counted.
     pub peers: u8,
     pub on_trial: bool,
-    /// Those who list more peers should make themselves known.
+    /// Asks nodes that list more peers than the sender to answer.
     pub joining: bool,
     /// Asks for a presence with an [`Echo`].
     pub wants_answer: bool,
@@ -85,18 +85,18 @@ impl BoardInfo {
     }
 }
 
-/// Proves that an answer is fresh, and from where it seems to come.
+/// Proves that an answer is recent, and that it comes from the address that it claims.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Echo {
-    /// The asker's, XOR the high half of its uptime.
+    /// The asker's session, XOR the high half of its uptime.
     pub session: u32,
-    /// The low half of the asker's uptime, as it asked.
+    /// The low half of the asker's uptime at the time that it asked.
     pub asked_at: u32,
     /// The answerer's.
     pub address: Ipv4Addr,
 }
 
-/// What seldom changes, and what a new peer needs.
+/// The facts about a node that seldom change. A new peer needs them once.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Details<'a> {
     pub hostname: &'a str,

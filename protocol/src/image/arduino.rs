@@ -11,7 +11,7 @@ const PADDING: u8 = 0xAA;
 const STAMP_OFFSETS: [usize; 2] = [APP_OFFSET + 16, APP_OFFSET - STAMP_LEN];
 const STAMP_LEN: usize = 8;
 
-/// The padding also gives away an image whose app is damaged or cut off.
+/// The padding identifies an Arduino image even if its app is damaged or truncated.
 pub(super) fn is_bootloader(bytes: &[u8], first: &V1<'_>) -> bool {
     let padding = bytes.get(first.end..bytes.len().min(APP_OFFSET - STAMP_LEN)).unwrap_or_default();
     let is_padded = !padding.is_empty() && padding.iter().all(|byte| *byte == PADDING);

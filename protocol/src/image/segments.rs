@@ -31,7 +31,7 @@ impl V1<'_> {
         Ok(())
     }
 
-    /// `checked` holds the stretches of `file` that a checksum vouched for, in order.
+    /// `checked` holds the ranges of `file` that a checksum covered, in order.
     pub fn describe(
         &self,
         format: Format,
@@ -53,7 +53,7 @@ impl V1<'_> {
     }
 }
 
-/// Adds what lies between and after the checked stretches.
+/// Adds what lies between and after the checked ranges.
 fn all_parts(file: &[u8], checked: &[(Range<usize>, PartCheck)]) -> Vec<ImagePart> {
     let gap = |range: Range<usize>| {
         let bytes = &file[range.clone()];

@@ -8,7 +8,7 @@ const MAX_DEPTH: u8 = 12;
 pub struct Value<'a>(&'a str);
 
 impl<'a> Value<'a> {
-    /// `None` for anything but one JSON value, nested at most 24 deep.
+    /// `None` for anything but one JSON value, nested at most 12 deep.
     pub fn parse(bytes: &'a [u8]) -> Option<Self> {
         let text = core::str::from_utf8(bytes).ok()?;
         let (value, rest) = split_value(text)?;
@@ -126,12 +126,13 @@ pub(crate) fn unescape_in_place(bytes: &mut [u8]) -> usize {
     let (mut read, mut written) = (0, 0);
     while let Some((decoded, len, used)) = bytes.get(read..).and_then(decode) {
         bytes.iter_mut().skip(written).zip(decoded).take(len).for_each(|(to, from)| *to = from);
-        (read, written) = (read + used, written + len);
+        read += used;
+        written += len;
     }
     written
 }
 
-/// The next byte or escape: what it stands for, how long that is, and how long it was.
+/// Decodes the next byte or escape. Returns its bytes, their count, and the input bytes used.
 #[inline(never)]
 fn decode(text: &[u8]) -> Option<([u8; 4], usize, usize)> {
     let (code, used) = match text {

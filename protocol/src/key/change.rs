@@ -30,7 +30,7 @@ impl KeyChange {
         sign(current, RETIRE, &[0; 32], &[0; 32])
     }
 
-    /// Opens the node with this chip id, so that a recording of it opens no other.
+    /// Opens the node with this chip id, so that replaying the change opens no other node.
     pub fn remove(current: &OperatorKey, chip_id: u32) -> Signed {
         let mut node = [0; 32];
         node[..4].copy_from_slice(&chip_id.to_le_bytes());

@@ -15,7 +15,7 @@ const _: () = assert!(TCP_SND_BUF as usize >= SEND_WINDOW);
 /// lwIP allocates a whole segment however little is written, and queues only so many. This leaves
 /// room for a full send buffer in the smallest segments, of 536 bytes.
 const MAX_QUEUED_SEGMENTS: u16 = TCP_SND_QUEUELEN - TCP_SND_BUF.div_ceil(536);
-/// Two segments with their headers.
+/// The heap that a write may need: two segments with their headers.
 const HEAP_TO_WRITE: u32 = 2 * (TCP_MSS + 160);
 /// lwIP answers data that arrives after a close with a reset, which can destroy the reply before
 /// the peer has read it. So closing waits for this much silence, or for the peer to close first.
@@ -34,10 +34,10 @@ pub(super) enum Phase {
 }
 
 pub(super) struct Connection {
-    /// Live for as long as it is here.
+    /// lwIP's state for the connection. It is cleared whenever lwIP frees the pcb.
     pcb: Option<NonNull<tcp_pcb>>,
     received: Queue,
-    /// While waiting, its number in the order of arrival. While lingering, when that began.
+    /// In `Waiting`, its number in the order of arrival. In `Lingering`, the time of the close.
     pub(super) since: u32,
     last_heard_us: u32,
     pub(super) phase: Phase,
@@ -45,8 +45,8 @@ pub(super) struct Connection {
     pub(super) refusing: bool,
     finished: bool,
     unsent: bool,
-    /// The engine was denied room to write for lack of heap, whose return no callback announces.
-    starved: bool,
+    /// The heap had no room for a write. No callback says when it has again, so this is polled.
+    short_of_heap: bool,
 }
 
 impl Connection {
@@ -60,12 +60,12 @@ impl Connection {
             refusing: false,
             finished: false,
             unsent: false,
-            starved: false,
+            short_of_heap: false,
         }
     }
 
     /// # Safety
-    /// The pcb is live, and [`lose_pcb`](Self::lose_pcb) is called if lwIP frees it.
+    /// The pcb is live, and [`forget_pcb`](Self::forget_pcb) is called if lwIP frees it.
     pub(super) unsafe fn open(&mut self, pcb: *mut tcp_pcb, phase: Phase, since: u32) {
         *self = Self { pcb: NonNull::new(pcb), phase, since, ..Self::new() };
     }
@@ -86,10 +86,10 @@ impl Connection {
             }
             _ => 0,
         };
-        self.starved = room > 0 && !memory::can_spare(HEAP_TO_WRITE);
+        self.short_of_heap = room > 0 && !memory::can_spare(HEAP_TO_WRITE);
         TcpState {
             readable: self.received.len(),
-            writable: if self.starved { 0 } else { room },
+            writable: if self.short_of_heap { 0 } else { room },
             // lwIP announces the end even while it holds refused bytes that come before it.
             finished: self.finished && !self.refusing,
             broken: self.pcb.is_none(),
@@ -167,29 +167,31 @@ impl Connection {
             Phase::Open if self.pcb.is_some() => {
                 // lwIP resets a connection that is closed with unread bytes.
                 self.consume(usize::MAX);
-                (self.phase, self.since) = (Phase::Lingering, system_get_time());
+                self.phase = Phase::Lingering;
+                self.since = system_get_time();
             }
             Phase::Lingering => {}
             _ => self.discard(),
         }
     }
 
-    /// Returns whether it needs another call soon.
-    pub(super) fn tend(&mut self) -> bool {
+    /// Sends what was written, and completes a close. Returns whether it needs another call soon.
+    pub(super) fn flush(&mut self) -> bool {
         let Some(pcb) = self.pcb.map(NonNull::as_ptr) else { return false };
         if core::mem::take(&mut self.unsent) {
             // SAFETY: the pcb is live. Sending calls no callback, and lwIP retries what fails.
             unsafe {
-                // Nagle's algorithm gathers a trickle of frames, each of which would otherwise fill
-                // a place in the queue until it is acknowledged. A long reply it would only delay.
-                let is_trickle = u32::from(TCP_SND_BUF.saturating_sub((*pcb).snd_buf)) < TCP_MSS;
+                // Nagle's algorithm merges small writes, each of which would otherwise fill a place
+                // in the queue until it is acknowledged. It would only delay a long reply.
+                let is_small_write =
+                    u32::from(TCP_SND_BUF.saturating_sub((*pcb).snd_buf)) < TCP_MSS;
                 (*pcb).flags &= !TF_NODELAY;
-                (*pcb).flags |= if is_trickle { 0 } else { TF_NODELAY };
+                (*pcb).flags |= if is_small_write { 0 } else { TF_NODELAY };
                 tcp_output(pcb);
             }
         }
         if self.phase != Phase::Lingering {
-            return self.starved;
+            return self.short_of_heap;
         }
         let elapsed = |since| system_get_time().wrapping_sub(since);
         let delivered = self.pcb().is_some_and(|pcb| pcb.snd_queuelen == 0);
@@ -211,7 +213,7 @@ impl Connection {
                 }
             }
         }
-        self.lose_pcb();
+        self.forget_pcb();
     }
 
     /// Resets the peer, and leaves the connection broken if the engine holds it.
@@ -220,7 +222,7 @@ impl Connection {
             // SAFETY: the pcb is live, and nothing refers to it any more.
             unsafe { tcp_abort(pcb) };
         }
-        self.lose_pcb();
+        self.forget_pcb();
     }
 
     pub(super) fn discard(&mut self) {
@@ -228,8 +230,9 @@ impl Connection {
         self.reset();
     }
 
-    pub(super) fn lose_pcb(&mut self) {
-        (self.pcb, self.refusing) = (None, false);
+    pub(super) fn forget_pcb(&mut self) {
+        self.pcb = None;
+        self.refusing = false;
         if !matches!(self.phase, Phase::Open | Phase::Connecting) {
             self.received.consume(usize::MAX);
             self.phase = Phase::Free;

@@ -14,16 +14,16 @@ use crate::shared::Shared;
 
 /// With this many established, lwIP ignores further callers, who try again a second later.
 const MAX_ESTABLISHED: u8 = 8;
-/// Two more, for handshakes that were already under way and for the engine's own connection.
-const PLACES: usize = MAX_ESTABLISHED as usize + 2;
+/// Two more than that, for handshakes that were already under way and for the engine's own connection.
+const TABLE_LEN: usize = MAX_ESTABLISHED as usize + 2;
 /// How many receive buffers lwIP may hold for connections that the heap has no room for.
 const MAX_HELD_BUFFERS: usize = 2;
 /// lwIP keeps each closed connection for two minutes, and gives them up only once the heap is empty.
 const MAX_TIME_WAIT: usize = 4;
 const RECHECK_MS: u32 = 20;
 
-static TABLE: Shared<[RefCell<Connection>; PLACES]> =
-    Shared([const { RefCell::new(Connection::new()) }; PLACES]);
+static TABLE: Shared<[RefCell<Connection>; TABLE_LEN]> =
+    Shared([const { RefCell::new(Connection::new()) }; TABLE_LEN]);
 static ARRIVALS: Shared<Cell<u32>> = Shared(Cell::new(0));
 
 #[inline(never)]
@@ -32,10 +32,10 @@ pub(super) fn connection(socket: Socket) -> RefMut<'static, Connection> {
 }
 
 fn sockets() -> impl Iterator<Item = Socket> {
-    (0..PLACES as u16).map(Socket)
+    (0..TABLE_LEN as u16).map(Socket)
 }
 
-fn connection_of(argument: *mut c_void) -> RefMut<'static, Connection> {
+fn wake_and_borrow(argument: *mut c_void) -> RefMut<'static, Connection> {
     coroutine::wake();
     connection(Socket(argument.addr() as u16))
 }
@@ -73,7 +73,7 @@ pub(super) fn accept() -> Option<(Socket, SocketAddrV4)> {
 }
 
 pub(super) fn connect(to: SocketAddrV4) -> Option<Socket> {
-    let socket = free_place()?;
+    let socket = free_socket()?;
     let pcb = tcp_new();
     if pcb.is_null() {
         return None;
@@ -90,15 +90,16 @@ pub(super) fn connect(to: SocketAddrV4) -> Option<Socket> {
     Some(socket)
 }
 
-pub(super) fn tend() -> Option<u32> {
-    let recheck = sockets().fold(false, |any, socket| connection(socket).tend() | any);
+pub(super) fn flush() -> Option<u32> {
+    let recheck = sockets().fold(false, |any, socket| connection(socket).flush() | any);
     // SAFETY: lwIP is not running, so its list is whole. Aborting a pcb in TIME_WAIT only unlinks
     // and frees it, after its successor has been read.
     unsafe {
         let (mut next, mut count) = (tcp_tw_pcbs, 0);
         while !next.is_null() {
             let pcb = next;
-            (next, count) = ((*pcb).next, count + 1);
+            next = (*pcb).next;
+            count += 1;
             if count > MAX_TIME_WAIT {
                 tcp_abort(pcb);
             }
@@ -112,11 +113,11 @@ pub(crate) fn close_all() {
     sockets().for_each(|socket| connection(socket).linger());
 }
 
-pub(crate) fn is_quiet() -> bool {
+pub(crate) fn all_closed() -> bool {
     sockets().all(|socket| matches!(connection(socket).phase, Phase::Free | Phase::Waiting))
 }
 
-fn free_place() -> Option<Socket> {
+fn free_socket() -> Option<Socket> {
     sockets().find(|socket| connection(*socket).phase == Phase::Free)
 }
 
@@ -135,7 +136,7 @@ unsafe fn adopt(socket: Socket, pcb: *mut tcp_pcb, phase: Phase) {
 
 unsafe extern "C" fn arrived(_: *mut c_void, pcb: *mut tcp_pcb, _: err_t) -> err_t {
     // On an error, lwIP resets the caller.
-    let Some(socket) = free_place() else { return ERR_MEM };
+    let Some(socket) = free_socket() else { return ERR_MEM };
     // SAFETY: lwIP passes a new pcb.
     unsafe { adopt(socket, pcb, Phase::Waiting) };
     coroutine::wake();
@@ -143,7 +144,7 @@ unsafe extern "C" fn arrived(_: *mut c_void, pcb: *mut tcp_pcb, _: err_t) -> err
 }
 
 unsafe extern "C" fn connected(argument: *mut c_void, _: *mut tcp_pcb, _: err_t) -> err_t {
-    connection_of(argument).phase = Phase::Open;
+    wake_and_borrow(argument).phase = Phase::Open;
     ERR_OK
 }
 
@@ -156,10 +157,10 @@ unsafe extern "C" fn received(
     // SAFETY: the packet is null at the end of the stream, and otherwise ours unless we refuse it.
     unsafe {
         let Some(bytes) = packet.as_ref() else {
-            connection_of(argument).finish();
+            wake_and_borrow(argument).finish();
             return ERR_OK;
         };
-        if connection_of(argument).take(bytes) {
+        if wake_and_borrow(argument).take(bytes) {
             pbuf_free(packet);
             return ERR_OK;
         }
@@ -171,7 +172,7 @@ unsafe extern "C" fn received(
         // Only a first refusal can pass the limit, so this one is ours.
         pbuf_free(packet);
     }
-    connection_of(argument).reset();
+    wake_and_borrow(argument).reset();
     ERR_ABRT
 }
 
@@ -181,5 +182,5 @@ unsafe extern "C" fn acknowledged(_: *mut c_void, _: *mut tcp_pcb, _: u16) -> er
 }
 
 unsafe extern "C" fn failed(argument: *mut c_void, _: err_t) {
-    connection_of(argument).lose_pcb();
+    wake_and_borrow(argument).forget_pcb();
 }

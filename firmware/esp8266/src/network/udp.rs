@@ -14,8 +14,8 @@ use crate::shared::Shared;
 use crate::{coroutine, memory, radio};
 
 const MDNS: SocketAddrV4 = SocketAddrV4::new(Ipv4Addr::new(224, 0, 0, 251), 5353);
-/// Datagrams that find this many bytes waiting are lost, as on the air. A chatty neighbour's mDNS
-/// leaves room for the cluster.
+/// By [`Channel`]: a datagram is dropped if this many bytes are waiting. The limit for mDNS is
+/// lower, so that heavy mDNS traffic leaves room for the cluster's.
 const BACKLOG: [usize; 2] = [3072, 1024];
 /// The source's address and port, the length and the channel.
 const HEADER_LEN: usize = 9;
@@ -24,7 +24,7 @@ const HEADER_LEN: usize = 9;
 static SOCKETS: Shared<[Cell<*mut udp_pcb>; 2]> = Shared([const { Cell::new(null_mut()) }; 2]);
 static WAITING: Shared<RefCell<Queue>> = Shared(RefCell::new(Queue::new()));
 /// The interfaces' addresses when the mDNS group was last joined.
-static JOINED_AS: Shared<Cell<[u32; 2]>> = Shared(Cell::new([0; 2]));
+static GROUP_ADDRESSES: Shared<Cell<[u32; 2]>> = Shared(Cell::new([0; 2]));
 
 /// Returns the cluster socket's port, or zero if it could not be opened.
 pub(super) fn listen(port: u16) -> u16 {
@@ -114,11 +114,11 @@ pub(super) fn broadcast(bytes: &[u8]) {
 }
 
 /// Joins the mDNS group afresh whenever an interface comes up, since routers forget their members.
-pub(super) fn follow_address() {
+pub(super) fn rejoin_mdns_group() {
     let pcb = SOCKETS[Channel::Mdns as usize].get();
     let address = |interface| radio::subnet(interface).map_or(0, |subnet| subnet.ip.0);
     let addresses = [address(STATION_IF), address(SOFTAP_IF)];
-    if pcb.is_null() || JOINED_AS.replace(addresses) == addresses {
+    if pcb.is_null() || GROUP_ADDRESSES.replace(addresses) == addresses {
         return;
     }
     let mut group = (*MDNS.ip()).into();

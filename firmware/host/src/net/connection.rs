@@ -31,7 +31,7 @@ pub(super) struct Connection {
 
 impl Connection {
     pub fn new(stream: TcpStream, connecting: bool) -> Self {
-        // Without this a reply is only slower.
+        // If this fails, replies are only slower.
         let _ = stream.set_nodelay(true);
         Self {
             stream,
@@ -51,7 +51,8 @@ impl Connection {
             self.broken |= !matches!(self.stream.take_error(), Ok(None));
             self.connecting = self.stream.peer_addr().is_err();
         }
-        (self.may_read, self.may_write) = (!self.connecting, !self.connecting);
+        self.may_read = !self.connecting;
+        self.may_write = !self.connecting;
     }
 
     pub fn state(&mut self) -> TcpState {
@@ -98,7 +99,7 @@ impl Connection {
         }
         self.flush();
         if self.unsent.is_empty() {
-            // It fails only when there is nobody left to tell.
+            // This fails only if the peer has already gone.
             let _ = self.stream.shutdown(Shutdown::Write);
         }
         // Closing with unread input would reset the connection, and the peer could lose our reply.
@@ -130,7 +131,7 @@ impl Connection {
                 Ok(count) => (self.finished, changed) = (count == 0, true),
                 Err(error) => {
                     self.may_read = error.kind() == ErrorKind::Interrupted;
-                    changed |= self.note(&error);
+                    changed |= self.record_error(&error);
                 }
             }
         }
@@ -147,7 +148,7 @@ impl Connection {
                 }
                 Err(error) => {
                     self.may_write = error.kind() == ErrorKind::Interrupted;
-                    changed |= self.note(&error);
+                    changed |= self.record_error(&error);
                 }
             }
         }
@@ -155,7 +156,7 @@ impl Connection {
     }
 
     /// True if the error has broken the connection.
-    fn note(&mut self, error: &io::Error) -> bool {
+    fn record_error(&mut self, error: &io::Error) -> bool {
         let fatal = !matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted);
         self.broken |= fatal;
         fatal

@@ -1,6 +1,6 @@
-//! How the nodes of a crowded segment reach each other: through memory.
+//! Passes datagrams in memory between the nodes of a large segment.
 //!
-//! There, a broadcast by UDP is hundreds of system calls, and wakes hundreds of threads.
+//! There, a broadcast by UDP takes hundreds of system calls, and wakes hundreds of threads.
 
 use std::net::SocketAddrV4;
 use std::sync::{Arc, Mutex};
@@ -12,7 +12,7 @@ use crate::lock;
 /// While broadcasts keep coming, a node collects them this often, as from an access point's beacons.
 pub(super) const BEACON_INTERVAL: Duration = Duration::from_millis(100);
 
-pub(super) type Letter = (SocketAddrV4, Arc<[u8]>);
+pub(super) type Datagram = (SocketAddrV4, Arc<[u8]>);
 
 #[derive(Debug)]
 pub(super) struct Inbox {
@@ -22,9 +22,9 @@ pub(super) struct Inbox {
 
 #[derive(Debug, Default)]
 struct Contents {
-    letters: Vec<Letter>,
+    datagrams: Vec<Datagram>,
     /// The owner will look again within a beacon interval, without being woken.
-    is_watched: bool,
+    is_polled: bool,
 }
 
 impl Inbox {
@@ -32,23 +32,23 @@ impl Inbox {
         Self { contents: Mutex::default(), waker }
     }
 
-    /// A letter that finds the inbox full is lost.
-    pub fn put(&self, letter: Letter, is_broadcast: bool) {
+    /// A datagram is dropped if the inbox is full.
+    pub fn put(&self, datagram: Datagram, is_broadcast: bool) {
         let mut contents = lock(&self.contents);
-        if contents.letters.len() < DATAGRAM_QUEUE {
-            contents.letters.push(letter);
+        if contents.datagrams.len() < DATAGRAM_QUEUE {
+            contents.datagrams.push(datagram);
         }
-        let was_watched = std::mem::replace(&mut contents.is_watched, true);
+        let was_polled = std::mem::replace(&mut contents.is_polled, true);
         drop(contents);
-        if !(is_broadcast && was_watched) {
+        if !(is_broadcast && was_polled) {
             self.waker.wake();
         }
     }
 
     /// After taking any, the owner must take again within [`BEACON_INTERVAL`].
-    pub fn take(&self) -> Vec<Letter> {
+    pub fn take(&self) -> Vec<Datagram> {
         let mut contents = lock(&self.contents);
-        contents.is_watched = !contents.letters.is_empty();
-        std::mem::take(&mut contents.letters)
+        contents.is_polled = !contents.datagrams.is_empty();
+        std::mem::take(&mut contents.datagrams)
     }
 }

@@ -1,4 +1,4 @@
-//! [`Sockets`] as the engine sees them.
+//! The engine's `Network` trait, implemented for [`Sockets`].
 
 use std::net::{Ipv4Addr, SocketAddrV4};
 use std::sync::Arc;
@@ -76,7 +76,7 @@ impl Network for Sockets {
         {
             inbox.put((self.http_address(), bytes.into()), false);
         } else if let Some((_, socket)) = self.bound.udp.iter().find(|(it, _)| *it == channel) {
-            // A datagram that cannot be sent is lost, as on the air.
+            // A datagram that cannot be sent is dropped, as on Wi-Fi.
             let _ = socket.send_to(bytes, to.into());
         }
     }
@@ -85,7 +85,7 @@ impl Network for Sockets {
         let own = SocketAddrV4::new(self.bound.ip, self.bound.ports.udp);
         let (addresses, inboxes) = match &self.link {
             _ if !self.online => return,
-            Link::Loopback(segment) => segment.audience(own, Instant::now()),
+            Link::Loopback(segment) => segment.recipients(own, Instant::now()),
             Link::Interface { interface, .. } => {
                 (vec![SocketAddrV4::new(interface.broadcast, own.port())], Vec::new())
             }

@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 use super::inbox::Inbox;
 use crate::{Error, lock};
 
-/// With more nodes than a chip can list, they use their inboxes among themselves, and not UDP.
-const CROWD: usize = 65;
+/// In a segment with more nodes than this, they reach each other by inbox and not by UDP.
+const MAX_NODES_OVER_UDP: usize = 65;
 const MAX_GUESTS: usize = 1024;
 /// Longer than a cluster remembers a silent member.
 const GUEST_LIFETIME: Duration = Duration::from_secs(150);
@@ -29,8 +29,8 @@ pub struct Segment(Arc<Mutex<Addresses>>);
 
 #[derive(Debug, Default)]
 struct Addresses {
-    residents: HashMap<SocketAddrV4, Arc<Inbox>>,
-    /// With when each was last asked for its list.
+    local_nodes: HashMap<SocketAddrV4, Arc<Inbox>>,
+    /// Each peer, and when it was last asked for its list.
     peers: HashMap<SocketAddrV4, Option<Instant>>,
     guests: HashMap<SocketAddrV4, Guest>,
 }
@@ -38,18 +38,19 @@ struct Addresses {
 #[derive(Debug)]
 struct Guest {
     expires: Instant,
-    /// Hearsay is not passed on, or two processes would keep a dead address alive for ever.
+    /// Whether it sent a datagram here itself. Addresses that came from a peer's list are not
+    /// passed on, or two processes would keep a dead address alive for ever.
     heard: bool,
 }
 
 /// What a datagram meant to the segment.
-pub(super) enum Heard {
+pub(super) enum Received {
     /// It is for the engine.
     Traffic,
     /// It is for the engine, and its sender should be asked this.
     TrafficFromPeer(&'static [u8]),
     /// It was for the segment, which has these answers.
-    Housekeeping(Vec<Vec<u8>>),
+    Control(Vec<Vec<u8>>),
 }
 
 impl Segment {
@@ -67,21 +68,21 @@ impl Segment {
     }
 
     pub(super) fn enter(&self, node: SocketAddrV4, inbox: Arc<Inbox>) {
-        lock(&self.0).residents.insert(node, inbox);
+        lock(&self.0).local_nodes.insert(node, inbox);
     }
 
     pub(super) fn leave(&self, node: SocketAddrV4) {
-        lock(&self.0).residents.remove(&node);
+        lock(&self.0).local_nodes.remove(&node);
     }
 
     /// Where a datagram for this address goes, if not by UDP.
     pub(super) fn inbox(&self, node: SocketAddrV4) -> Option<Arc<Inbox>> {
         let all = lock(&self.0);
-        all.residents.get(&node).filter(|_| all.residents.len() > CROWD).cloned()
+        all.local_nodes.get(&node).filter(|_| all.local_nodes.len() > MAX_NODES_OVER_UDP).cloned()
     }
 
     /// Who gets a broadcast from `sender` by UDP, and who by inbox.
-    pub(super) fn audience(
+    pub(super) fn recipients(
         &self,
         sender: SocketAddrV4,
         now: Instant,
@@ -89,25 +90,25 @@ impl Segment {
         let mut all = lock(&self.0);
         all.guests.retain(|_, guest| guest.expires > now);
         let others = all.peers.keys().chain(all.guests.keys()).copied();
-        let others = others.filter(|other| !all.residents.contains_key(other));
-        let neighbours = all.residents.iter().filter(|(address, _)| **address != sender);
-        if all.residents.len() > CROWD {
+        let others = others.filter(|other| !all.local_nodes.contains_key(other));
+        let neighbours = all.local_nodes.iter().filter(|(address, _)| **address != sender);
+        if all.local_nodes.len() > MAX_NODES_OVER_UDP {
             (others.collect(), neighbours.map(|(_, inbox)| Arc::clone(inbox)).collect())
         } else {
             (neighbours.map(|(address, _)| *address).chain(others).collect(), Vec::new())
         }
     }
 
-    pub(super) fn hear(&self, from: SocketAddrV4, datagram: &[u8], now: Instant) -> Heard {
+    pub(super) fn receive(&self, from: SocketAddrV4, datagram: &[u8], now: Instant) -> Received {
         let mut all = lock(&self.0);
-        if all.residents.contains_key(&from) || !from.ip().is_loopback() {
-            return Heard::Traffic;
+        if all.local_nodes.contains_key(&from) || !from.ip().is_loopback() {
+            return Received::Traffic;
         }
         all.admit(from, true, now);
         if datagram == QUESTION {
-            return Heard::Housekeeping(all.answers());
+            return Received::Control(all.answers());
         }
-        let Some(asked) = all.peers.get_mut(&from) else { return Heard::Traffic };
+        let Some(asked) = all.peers.get_mut(&from) else { return Received::Traffic };
         if let Some(ports) = datagram.strip_prefix(ANSWER) {
             for port in ports.as_chunks().0 {
                 all.admit(
@@ -116,15 +117,15 @@ impl Segment {
                     now,
                 );
             }
-            return Heard::Housekeeping(Vec::new());
+            return Received::Control(Vec::new());
         }
-        // Only a native peer could answer, so a classic one is never bothered.
+        // Only a native peer could answer, so a classic one is never asked.
         if datagram.starts_with(b"SPORE_") && asked.is_none_or(|asked| now >= asked + ASK_INTERVAL)
         {
             *asked = Some(now);
-            return Heard::TrafficFromPeer(QUESTION);
+            return Received::TrafficFromPeer(QUESTION);
         }
-        Heard::Traffic
+        Received::Traffic
     }
 }
 
@@ -141,7 +142,7 @@ impl Addresses {
     fn answers(&self) -> Vec<Vec<u8>> {
         let guests =
             self.guests.iter().filter(|(_, guest)| guest.heard).map(|(address, _)| address);
-        let known = self.residents.keys().chain(self.peers.keys()).chain(guests);
+        let known = self.local_nodes.keys().chain(self.peers.keys()).chain(guests);
         let ports: Vec<_> = known
             .filter(|known| *known.ip() == Ipv4Addr::LOCALHOST)
             .map(|known| known.port().to_be_bytes())
@@ -161,8 +162,8 @@ mod tests {
         SocketAddrV4::new(Ipv4Addr::LOCALHOST, port)
     }
 
-    fn audience(segment: &Segment, now: Instant) -> Vec<SocketAddrV4> {
-        segment.audience(port(0), now).0
+    fn recipients(segment: &Segment, now: Instant) -> Vec<SocketAddrV4> {
+        segment.recipients(port(0), now).0
     }
 
     fn inbox() -> Arc<Inbox> {
@@ -173,21 +174,21 @@ mod tests {
     fn guests_expire_and_peers_stay() {
         let (segment, now) = (Segment::new(), Instant::now());
         segment.add_peer(port(1)).unwrap();
-        segment.hear(port(1), b"hello", now);
-        segment.hear(port(2), b"hello", now);
-        assert_eq!(audience(&segment, now), [port(1), port(2)]);
-        assert_eq!(audience(&segment, now + GUEST_LIFETIME), [port(1)]);
+        segment.receive(port(1), b"hello", now);
+        segment.receive(port(2), b"hello", now);
+        assert_eq!(recipients(&segment, now), [port(1), port(2)]);
+        assert_eq!(recipients(&segment, now + GUEST_LIFETIME), [port(1)]);
     }
 
     #[test]
     fn a_crowd_cannot_push_out_a_guest() {
         let (segment, now) = (Segment::new(), Instant::now());
         for number in 1..3000 {
-            segment.hear(port(number), b"hello", now);
+            segment.receive(port(number), b"hello", now);
         }
-        let audience = audience(&segment, now);
-        assert_eq!(audience.len(), MAX_GUESTS);
-        assert!(audience.contains(&port(1)));
+        let recipients = recipients(&segment, now);
+        assert_eq!(recipients.len(), MAX_GUESTS);
+        assert!(recipients.contains(&port(1)));
     }
 
     #[test]
@@ -195,29 +196,29 @@ mod tests {
         let (segment, now) = (Segment::new(), Instant::now());
         let remote = SocketAddrV4::new(Ipv4Addr::new(192, 0, 2, 1), 4210);
         assert!(segment.add_peer(remote).is_err());
-        segment.hear(remote, b"hello", now);
-        assert_eq!(audience(&segment, now), []);
+        segment.receive(remote, b"hello", now);
+        assert_eq!(recipients(&segment, now), []);
     }
 
     #[test]
     fn a_peer_introduces_its_other_guests() {
         let (hub, newcomer, now) = (Segment::new(), Segment::new(), Instant::now());
         hub.enter(port(1), inbox());
-        hub.hear(port(2), b"hello", now);
+        hub.receive(port(2), b"hello", now);
         newcomer.enter(port(3), inbox());
         newcomer.add_peer(port(1)).unwrap();
 
-        assert!(matches!(newcomer.hear(port(1), b"CLUSTER_DISCOVERY", now), Heard::Traffic));
-        let Heard::TrafficFromPeer(question) = newcomer.hear(port(1), b"SPORE_X", now) else {
+        assert!(matches!(newcomer.receive(port(1), b"CLUSTER_DISCOVERY", now), Received::Traffic));
+        let Received::TrafficFromPeer(question) = newcomer.receive(port(1), b"SPORE_X", now) else {
             panic!("not asked")
         };
-        let Heard::Housekeeping(answers) = hub.hear(port(3), question, now) else {
+        let Received::Control(answers) = hub.receive(port(3), question, now) else {
             panic!("not answered")
         };
-        newcomer.hear(port(1), &answers[0], now);
+        newcomer.receive(port(1), &answers[0], now);
 
-        let mut audience = audience(&newcomer, now);
-        audience.sort();
-        assert_eq!(audience, [port(1), port(2), port(3)]);
+        let mut recipients = recipients(&newcomer, now);
+        recipients.sort();
+        assert_eq!(recipients, [port(1), port(2), port(3)]);
     }
 }

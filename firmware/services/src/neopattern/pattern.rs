@@ -40,15 +40,15 @@ impl Pattern {
     }
 }
 
-/// All that a client can choose.
+/// The pattern, colour and brightness that a client has chosen.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Look {
+pub(super) struct Appearance {
     pub pattern: Pattern,
     pub color: RGB8,
     pub brightness: u8,
 }
 
-impl Look {
+impl Appearance {
     /// A quarter of full white keeps 16 pixels within what a USB port supplies.
     pub const DARK: Self =
         Self { pattern: Pattern::Off, color: RGB8::new(255, 255, 255), brightness: 64 };
@@ -111,7 +111,7 @@ mod tests {
     const RED: RGB8 = RGB8::new(255, 0, 0);
 
     fn frame(pattern: Pattern, frame: u32) -> Vec<RGB8> {
-        Look { pattern, color: RED, brightness: 255 }.pixels(frame, &[0; 4]).collect()
+        Appearance { pattern, color: RED, brightness: 255 }.pixels(frame, &[0; 4]).collect()
     }
 
     fn sketch(pattern: Pattern, frames: impl Iterator<Item = u32>) -> Vec<String> {
@@ -153,7 +153,7 @@ mod tests {
         for name in Pattern::NAMES {
             let pattern = Pattern::named(name).unwrap();
             assert_eq!(frame(pattern, u32::MAX).len(), 4);
-            assert_eq!(Look { pattern, ..Look::DARK }.pixels(7, &[]).count(), 0);
+            assert_eq!(Appearance { pattern, ..Appearance::DARK }.pixels(7, &[]).count(), 0);
         }
     }
 }

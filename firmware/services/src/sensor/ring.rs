@@ -55,7 +55,9 @@ impl Ring {
         // After 2³² samples the numbers start again, which a reader handles like a restart.
         if self.entries.is_empty() || self.next_seq == u32::MAX {
             self.entries.clear();
-            (self.origin, self.newest_time, self.next_seq) = (now, now, 0);
+            self.origin = now;
+            self.newest_time = now;
+            self.next_seq = 0;
         }
         if self.entries.is_full() {
             self.origin += self.entries.pop_front().map_or(0, |(gap, _)| gap.ms());

@@ -49,18 +49,19 @@ pub(super) fn payload<'de, D: Deserializer<'de>>(input: D) -> Result<String, D::
     Ok(into_text(payload))
 }
 
-/// Looks inside strings that hold JSON too, `quotings` deep. Text without the mark stays as it was.
-fn remove_origin(value: &mut Value, quotings: u8) -> bool {
-    let any = |changed: bool, inner: &mut Value| remove_origin(inner, quotings) | changed;
+/// Also looks inside strings that hold JSON, up to `string_depth` levels. Text without the field
+/// is left unchanged.
+fn remove_origin(value: &mut Value, string_depth: u8) -> bool {
+    let any = |changed: bool, inner: &mut Value| remove_origin(inner, string_depth) | changed;
     match value {
         Value::Object(fields) => {
             let removed = fields.shift_remove("_origin").is_some();
             fields.values_mut().fold(removed, any)
         }
         Value::Array(items) => items.iter_mut().fold(false, any),
-        Value::String(text) if quotings > 0 && text.contains("_origin") => {
+        Value::String(text) if string_depth > 0 && text.contains("_origin") => {
             let Ok(mut inner) = serde_json::from_str(text) else { return false };
-            let removed = remove_origin(&mut inner, quotings - 1);
+            let removed = remove_origin(&mut inner, string_depth - 1);
             if removed {
                 *text = inner.to_string();
             }
