@@ -55,7 +55,7 @@ impl Device {
     }
 
     /// Runs the node until it restarts.
-    #[inline(always)]
+    #[inline(never)] // Inlining it would leave a second copy of the app on the stack.
     pub fn run(&mut self, mut app: App<'_>) {
         while self.step(&mut app) {}
     }
