@@ -12,6 +12,7 @@ use spore_protocol::bundle::Bundle;
 use spore_testkit::spore::{Sim, Spore};
 use spore_testkit::wait::PATIENCE;
 
+pub static BASE: LazyLock<Build> = LazyLock::new(|| Build::of("examples/base", "esp01_1m"));
 pub static FULL: LazyLock<Build> = LazyLock::new(|| Build::of("examples/full", "esp01_1m"));
 pub static PROBE: LazyLock<Build> = LazyLock::new(|| Build::of("tests/e2e/chip/probe", "esp01_1m"));
 

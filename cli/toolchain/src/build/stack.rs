@@ -10,9 +10,11 @@ use anyhow::{Context, Result};
 
 use super::assembly::{Function, Program, split};
 
-/// The deepest that `spore sim measure` sees the engine go, and 1 KB for the chip's interrupt
-/// and exception handlers, which run on the same stack.
-const ENGINE: u32 = 10_496;
+/// The deepest that `spore sim measure` sees the engine go, without the app's own frames.
+const ENGINE_DEPTH: u32 = 9_584;
+/// Interrupt and exception handlers run on the same stack. Nested, the SDK's take about 1,040 bytes.
+const INTERRUPT_MARGIN: u32 = 1_200;
+const ENGINE: u32 = ENGINE_DEPTH + INTERRUPT_MARGIN;
 const APP: &str = "spore_main";
 /// Part of a mangled name.
 const STEP: &str = "6Device4step";
