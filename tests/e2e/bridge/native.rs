@@ -1,6 +1,7 @@
 //! Both bridges with native nodes, which run the stock services.
 
 use serde_json::{Value, json};
+use spore_testkit::cluster::{Cluster, Spec};
 use spore_testkit::mosquitto::{Mosquitto, Subscriber};
 use spore_testkit::process::Process;
 use spore_testkit::spore::{Sim, Spore};
@@ -46,6 +47,32 @@ fn mosquitto_pub_switches_the_relay_of_a_locked_node_before_and_after_its_reboot
     switch(&spore, &broker, "off");
     seen.wait_for("spore/lamp/event/relay/state", r#"{"state":"off"}"#);
     assert_eq!(seen.payloads("spore/lamp/event/api/relay"), [""; 0], "a command looped back");
+}
+
+#[test]
+#[ignore = "needs mosquitto"]
+fn the_broker_hears_of_a_new_member_from_one_node() {
+    let names = ["a", "b", "c", "d"];
+    let (broker, mut cluster) = (Mosquitto::start(), Cluster::start(names.map(Spec::native)));
+    let (spore, seen) = (user().entry(cluster[0].address()), broker.subscribe("spore/+/event/#"));
+    let _running = bridge(&spore, &broker, "spore", &[]);
+    let drain = |cluster: &Cluster, marker: &str| {
+        for board in &cluster[..names.len()] {
+            let topic = format!("spore/{}/event/{marker}", board.hostname());
+            wait_until("the board's events", || {
+                board.fire(marker, "x");
+                !seen.payloads(&topic).is_empty()
+            });
+        }
+    };
+    drain(&cluster, "before");
+    cluster.add(Spec::native("newcomer"));
+    cluster.settle();
+    drain(&cluster, "after");
+    let mut reports = seen.messages();
+    reports
+        .retain(|(topic, text)| topic.ends_with("/node_discovered") && text.contains("newcomer"));
+    assert_eq!(reports.len(), 1, "{reports:?}");
 }
 
 /// Acts as Home Assistant does: on nothing but an announcement.

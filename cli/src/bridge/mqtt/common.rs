@@ -4,7 +4,7 @@ use std::convert::Infallible;
 use std::time::Duration;
 
 use spore_base::units;
-use spore_client::follow::Shared;
+use spore_client::follow::{RepeatFilter, Shared};
 use tokio::sync::Notify;
 
 use super::outbox::Outbox;
@@ -17,6 +17,7 @@ pub(super) struct Common {
     pub topics: Topics,
     pub outbox: Outbox,
     pub out: Output,
+    pub repeats: RepeatFilter,
     /// Asks the router to look at its links and timers again.
     pub wake_router: Notify,
     /// How many commands were not delivered since the last report, and why the last one was not.
@@ -29,6 +30,7 @@ impl Common {
             topics,
             outbox: Outbox::default(),
             out,
+            repeats: RepeatFilter::default(),
             wake_router: Notify::new(),
             undelivered: Shared::default(),
         }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use serde_json::Value;
-use spore_client::follow::{Backoff, Shared};
+use spore_client::follow::{Backoff, Reporter, Shared};
 use spore_client::{Event, EventSocket, Node, NodeError};
 use tokio::sync::{Notify, mpsc};
 use tokio::time::Instant;
@@ -143,11 +143,12 @@ impl LinkTask {
         if self.failing_since.take().is_some() {
             self.common.out.note(format_args!("{} is back", self.node));
         }
+        let reporter = self.common.repeats.reporter();
         loop {
             tokio::select! {
                 // Events first: a burst of commands must not crowd out what the node says to them.
                 biased;
-                event = socket.next() => self.publish(event?),
+                event = socket.next() => self.publish(event?, &reporter),
                 Some(command) = self.commands.recv() => self.deliver(&mut socket, command).await?,
             }
         }
@@ -168,13 +169,13 @@ impl LinkTask {
         socket
     }
 
-    fn publish(&mut self, event: Event) {
+    fn publish(&mut self, event: Event, reporter: &Reporter) {
         self.echoes.retain(|(_, sent)| sent.elapsed() < ECHO_LIFE);
         if let Some(echo) = self.echoes.iter().position(|(sent, _)| *sent == event) {
             self.echoes.remove(echo);
         } else if event.name.len() > MAX_EVENT_NAME {
             self.common.outbox.add_dropped(1);
-        } else {
+        } else if reporter.is_news(&event) {
             self.device.iter_mut().for_each(|device| device.observe(&event));
             let topic = self.common.topics.event(&self.name, &event.name);
             self.common.outbox.event(topic, event.payload);

@@ -9,6 +9,7 @@ use serde::Serialize;
 use serde_json::Value;
 use spore_base::units;
 use spore_client::fleet::Results;
+use spore_client::follow::RepeatFilter;
 use spore_client::{Event, EventSocket, Node, NodeError};
 use tokio::sync::Notify;
 use wildmatch::WildMatch;
@@ -45,6 +46,7 @@ pub(crate) async fn run(args: Args, selection: &Selection, cx: &Context) -> Resu
         left: Cell::new(args.count.map_or(u64::MAX, NonZeroU64::get)),
         done: Notify::new(),
         news: Notify::new(),
+        repeats: RepeatFilter::default(),
     };
     tokio::select! {
         () = cx.stopped() => Ok(()),
@@ -60,6 +62,7 @@ struct Watcher<'a> {
     done: Notify,
     /// A node has told of a change in its member list.
     news: Notify,
+    repeats: RepeatFilter,
 }
 
 impl Follower for Watcher<'_> {
@@ -89,12 +92,16 @@ impl Follower for Watcher<'_> {
         let mut brief_visits = 0_u32;
         loop {
             let connected = Instant::now();
+            let reporter = self.repeats.reporter();
             while let Ok(event) = socket.next().await {
                 if event.name == "cluster_updated" {
                     self.news.notify_one();
                 }
-                self.show(node, event)?;
+                if reporter.is_news(&event) {
+                    self.show(node, event)?;
+                }
             }
+            drop(reporter);
             self.cx.out.note(format_args!("Lost {node}; reconnecting"));
             // Watchers beyond a node's connections would evict each other without end.
             let is_brief = connected.elapsed() < CROWDED_PAUSE;
