@@ -1,7 +1,7 @@
 //! Which nodes a command is about: the entry node, or members of its cluster.
 
 use anyhow::{Context as _, Result, bail};
-use spore_client::fleet::{self, Filter, Fleet, Purpose, Results};
+use spore_client::fleet::{self, Filter, Fleet, Purpose, Results, Trust};
 use spore_client::follow::Roster;
 use spore_client::{Choice, Entry, Node};
 
@@ -105,6 +105,18 @@ impl Context {
         };
         let entry = self.announce(entry, node);
         Ok(Results::of_node(entry.node.identified().await.with_context(|| entry.describe())?))
+    }
+
+    /// The targets of a change that may carry a secret, and which of them may be sent one.
+    pub(crate) async fn targets_with_trust(
+        &self,
+        selection: &Selection,
+    ) -> Result<(Results<()>, Trust)> {
+        if !selection.selects_members() {
+            return Ok((self.targets(selection, Purpose::Change).await?, Trust::default()));
+        }
+        let fleet = self.fleet(selection, Purpose::Change).await?;
+        Ok((Results::of_fleet(&fleet).await?, Trust::of(&fleet)))
     }
 
     /// Does `action`, which changes nothing, on the chosen nodes, many at once.

@@ -8,6 +8,7 @@ mod merge;
 mod model;
 mod results;
 mod survey;
+mod trust;
 
 pub use self::filter::Filter;
 pub use self::forget::forget;
@@ -16,3 +17,4 @@ pub use self::model::{Completeness, Coverage, Fleet, Peer};
 pub use self::results::{NodeResult, Results};
 pub(crate) use self::survey::remembered_peer;
 pub use self::survey::{Purpose, survey};
+pub use self::trust::Trust;

@@ -1,13 +1,15 @@
 //! `spore key`, and the other commands on a locked cluster.
 
 use std::fs;
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::{SocketAddr, TcpListener, TcpStream};
 use std::os::unix::fs::PermissionsExt;
 
 use serde_json::{Value, json};
 use spore_host::{Attachment, Options, Running};
 use spore_testkit::process::Process;
 use spore_testkit::spore::Spore;
-use spore_testkit::wait::{wait_for, wait_until};
+use spore_testkit::wait::{PATIENCE, wait_for, wait_until};
 
 use crate::setup::{classic, cluster, column, data, options, spore};
 
@@ -165,6 +167,51 @@ fn classic_members_fail_an_install_unless_they_are_admitted() {
     spore.run(&["key", "install", "--all", "--admit-classic"]).ok();
     let lock = &data(&spore, &["key", "status"])["lock"];
     assert_eq!((&lock["locked"], &lock["admitClassic"]), (&json!(true), &json!(true)));
+}
+
+/// Sends a request's head and body, and returns the whole reply.
+fn exchange(address: SocketAddr, head: &str, body: &str) -> String {
+    let (mut stream, mut reply) = (TcpStream::connect(address).unwrap(), String::new());
+    write!(stream, "{head}\r\nHost: node\r\nContent-Length: {}\r\n\r\n{body}", body.len()).unwrap();
+    stream.set_read_timeout(Some(PATIENCE)).unwrap();
+    stream.read_to_string(&mut reply).unwrap();
+    reply
+}
+
+/// This is a limit that docs/security.md states. If it goes, so must that paragraph.
+#[test]
+fn a_relayed_login_serves_one_request_of_its_kind_on_the_node_that_asked_for_it() {
+    let (spore, nodes, _) = locked(&options(), ["a", "b"]);
+    let ([a, b], plain) = (nodes.each_ref().map(|node| node.address().into()), classic());
+    let (listener, own) = (TcpListener::bind("127.0.0.1:0").unwrap(), plain.address());
+    let relay = listener.local_addr().unwrap().to_string();
+    let mut command = spore.spawn(&["config", "set", "labels.role=pump", "--node", &relay]);
+    listener.set_nonblocking(true).unwrap();
+    let login = wait_for("spore to answer the challenge", || {
+        assert!(!command.has_ended(), "{}", command.stderr());
+        let (mut stream, _) = listener.accept().ok()?;
+        stream.set_nonblocking(false).unwrap();
+        let mut reader = BufReader::new(&stream);
+        let lines = (&mut reader).lines().map(Result::unwrap);
+        let head: Vec<_> = lines.take_while(|line| !line.is_empty()).collect();
+        let is_post = head[0].starts_with("POST");
+        if is_post {
+            reader.read_exact(&mut [0; "labels.role=pump".len()]).unwrap();
+        }
+        let reply = exchange(if is_post { a } else { own }, &head[0], "");
+        // `spore` would notice that header, but the login does not cover it.
+        stream.write_all(reply.replace("Spore-Node:", "Other:").as_bytes()).unwrap();
+        head.into_iter().find(|line| line.starts_with("Authorization"))
+    });
+
+    let status = |node, path: &str| {
+        let form = "Content-Type: application/x-www-form-urlencoded";
+        let head = format!("POST {path} HTTP/1.1\r\n{login}\r\n{form}");
+        exchange(node, &head, "labels.role=relayed")[9..12].to_owned()
+    };
+    assert_eq!([status(b, "/api/config"), status(a, "/api/node/restart")], ["401", "401"]);
+    assert_eq!([status(a, "/api/config"), status(a, "/api/config")], ["200", "401"]);
+    assert_eq!(data(&spore, &["node", "status"])["labels"]["role"], "relayed");
 }
 
 #[test]

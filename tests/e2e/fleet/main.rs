@@ -7,5 +7,7 @@ mod lan;
 mod lists;
 mod missing;
 mod older;
+mod repeats;
 mod reports;
+mod secrets;
 mod support;

@@ -59,6 +59,16 @@ impl Filter {
             .map(|host| host.given.as_str())
     }
 
+    /// For each `--host` that has no wildcard and fits only one of `members`, that member's place.
+    pub(super) fn singled_out(&self, members: &[(&Member, &str)]) -> Vec<usize> {
+        let only = |host: &HostPattern| {
+            let fits = |(member, name): (&Member, &str)| host.matches(member) || host.given == name;
+            let mut places = (0..members.len()).filter(|place| fits(members[*place]));
+            places.next().filter(|_| places.next().is_none())
+        };
+        self.hosts.iter().filter(|host| !host.given.contains(['*', '?'])).filter_map(only).collect()
+    }
+
     fn matches_labels(&self, member: &Member) -> bool {
         self.labels.iter().all(|(key, value)| member.labels.get(key) == Some(value))
     }

@@ -9,6 +9,7 @@ use std::time::{Duration, SystemTime};
 use spore_base::units;
 use spore_protocol::api::{MemberStatus, Resources};
 
+pub(super) use self::lists::aside;
 use super::filter::Filter;
 use super::merge::{Details, Entry, Merged};
 use super::model::{Completeness, Fleet, Peer};

@@ -4,7 +4,7 @@ use anyhow::{Result, bail};
 use serde::Serialize;
 use serde_json::{Value, json};
 use spore_client::Node;
-use spore_client::fleet::{Purpose, Results};
+use spore_client::fleet::{Purpose, Results, Trust};
 use spore_protocol::api::path;
 use spore_protocol::config::settings::HOSTNAME;
 use spore_protocol::datagram;
@@ -34,7 +34,7 @@ pub(super) async fn set(
     selection: &Selection,
     cx: &Context,
 ) -> Result<()> {
-    let targets = cx.targets(selection, Purpose::Change).await?;
+    let (targets, trust) = cx.targets_with_trust(selection).await?;
     if targets.has_several() && changes.iter().any(gives_a_name) {
         bail!(
             "{} would give several nodes one name; nothing was changed. Choose one node",
@@ -42,16 +42,25 @@ pub(super) async fn set(
         );
     }
     let planned = targets.then(async |_, ()| Ok(changes.clone())).await;
-    save(planned, force, selection, cx).await
+    save(planned, &trust, force, selection, cx).await
 }
 
 /// Gives each node its settings.
 pub(super) async fn save(
     planned: Results<Settings>,
+    trust: &Trust,
     force: bool,
     selection: &Selection,
     cx: &Context,
 ) -> Result<()> {
+    let guard = async |node: &Node, settings: Settings| {
+        if let Some((key, _)) = settings.iter().find(|(key, it)| is_password(key) && !it.is_empty())
+        {
+            trust.check(node, key).await?;
+        }
+        Ok(settings)
+    };
+    let planned = planned.then(guard).await;
     let planned = if force { planned } else { wait_for_everyone(planned, selection).await? };
     let post = async |node: &Node, settings: Settings| {
         if settings.is_empty() {

@@ -30,13 +30,13 @@ pub(super) async fn run(
 ) -> Result<()> {
     let source = read(file)?;
     // A dry run must be about the nodes that the real one would change.
-    let targets = cx.targets(selection, Purpose::Change).await?;
+    let (targets, trust) = cx.targets_with_trust(selection).await?;
     let planned = match source {
         Source::Template(settings) => plan_template(settings, targets, cx).await,
         Source::Backup(backup) => plan_restore(&backup, targets, selection, cx).await,
     };
     if !dry_run {
-        return change::save(planned, force, selection, cx).await;
+        return change::save(planned, &trust, force, selection, cx).await;
     }
     let compare = async |node: &Node, settings: Settings| match settings.is_empty() {
         true => Ok(Plan { changes: Vec::new() }),

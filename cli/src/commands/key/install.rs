@@ -21,8 +21,8 @@ pub(super) async fn install(
     cx: &Context,
 ) -> Result<()> {
     let key = current_key(cx)?;
-    let mut locks =
-        cx.change_nodes(selection, async |node| Ok(node.status().await?.value.lock)).await?;
+    let (targets, trust) = cx.targets_with_trust(selection).await?;
+    let mut locks = targets.then(async |node, ()| Ok(node.status().await?.value.lock)).await;
     let native = || locks.succeeded().filter_map(|(_, lock)| lock.as_ref());
     if native().any(|lock| !holds(lock, &key)) && !force && selection.is_everyone() {
         locks.require_everyone("locking the cluster", can_be_locked)?;
@@ -37,6 +37,9 @@ pub(super) async fn install(
                 "classic firmware cannot be locked; it stays open, and locked nodes hear it only \
                  after `spore key install --all --admit-classic`",
             )?;
+            if !holds(&lock, &key) {
+                trust.check(node, "the cluster's secret").await?;
+            }
             if admit_classic && !lock.admit_classic {
                 node.post::<Value>(path::CONFIG, &[(ADMIT_CLASSIC.key, "true")]).await?;
             }
@@ -60,7 +63,8 @@ async fn bring_to(key: &OperatorKey, node: &Node, lock: &Lock, cx: &Context) -> 
 }
 
 pub(super) async fn remove(force: bool, selection: &Selection, cx: &Context) -> Result<()> {
-    let statuses = cx.change_nodes(selection, async |node| Ok(node.status().await?.value)).await?;
+    let (targets, trust) = cx.targets_with_trust(selection).await?;
+    let statuses = targets.then(async |node, ()| Ok(node.status().await?.value)).await;
     let is_locked = |status: &NodeStatus| status.lock.as_ref().is_some_and(|lock| lock.locked);
     if statuses.succeeded().any(|(_, it)| is_locked(it)) && !force && selection.is_everyone() {
         statuses.require_everyone("opening the cluster", can_be_locked)?;
@@ -70,6 +74,8 @@ pub(super) async fn remove(force: bool, selection: &Selection, cx: &Context) -> 
         .then(async |node, status| match status.lock.and_then(|lock| lock.key_id) {
             None => Ok(success("it is open already")),
             Some(id) => {
+                // A host could give the chip id of a node that is to stay locked.
+                trust.check(node, "the signed order to open").await?;
                 change::remove(node, &cx.keys.require(&id)?, status.resources.chip_id).await
             }
         })

@@ -3,11 +3,11 @@
 //! First every node takes the new key, and speaks with both. Only when none is left behind do they
 //! retire the old one. So the cluster is whole at every step, and a rerun goes on from any of them.
 
-use anyhow::{Context as _, Result, bail};
+use anyhow::{Context as _, Result, anyhow, bail};
 use serde_json::Value;
 use spore_base::units;
 use spore_client::Node;
-use spore_client::fleet::{Fleet, NodeResult, Purpose, Results};
+use spore_client::fleet::{Fleet, NodeResult, Purpose, Results, Trust};
 use spore_protocol::api::Lock;
 use spore_protocol::key::OperatorKey;
 
@@ -75,7 +75,19 @@ async fn survey(
     let origins: Vec<_> = nodes.iter().map(|(_, origin)| *origin).collect();
     let nodes = nodes.into_iter().map(|(node, origin)| NodeResult { node, outcome: Ok(origin) });
     let nodes = Results { nodes: nodes.collect(), coverage: Some(fleet.coverage()), failure: None };
-    let mut locks = nodes.then(async |node, origin| read_lock(node, origin, fleet).await).await;
+    let trust = Trust::of(fleet);
+    let read = async |node: &Node, origin| {
+        let lock = read_lock(node, origin, fleet).await?;
+        // The new secret is masked only with the old one, which may have been stolen.
+        if let Some(id) = &lock.key_id
+            && cx.keys.find(id)?.is_some()
+        {
+            let checked = trust.check(node, "the new key").await;
+            checked.map_err(|refusal| anyhow!("{refusal} to `spore key install`"))?;
+        }
+        Ok(lock)
+    };
+    let mut locks = nodes.then(read).await;
 
     for (result, origin) in std::mem::take(&mut locks.nodes).into_iter().zip(origins) {
         let node = &result.node;

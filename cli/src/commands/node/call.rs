@@ -5,7 +5,7 @@ use reqwest::{Method, RequestBuilder};
 use serde::Serialize;
 use serde_json::{Value, json};
 use spore_client::Node;
-use spore_client::fleet::Purpose;
+use spore_client::fleet::{Purpose, Trust};
 use spore_protocol::api::{Endpoint, Endpoints, path};
 
 use crate::args;
@@ -43,7 +43,15 @@ pub(super) async fn run(args: Args, selection: &Selection, cx: &Context) -> Resu
         _ if args.fields.is_empty() => request.header("Content-Length", 0),
         _ => request.form(&args.fields),
     };
+    let (targets, trust) = match args.method {
+        Method::GET => (cx.targets(selection, Purpose::Read).await?, Trust::default()),
+        _ => cx.targets_with_trust(selection).await?,
+    };
+    let has_password = field_names(&args, &path).any(|name| name.ends_with("password"));
     let call = async |node: &Node, ()| {
+        if has_password {
+            trust.check(node, "the password").await?;
+        }
         // Asked first, since the call may restart the node.
         let warnings = unknown_fields(node, &args, &path).await;
         warnings.iter().for_each(|warning| cx.out.warn(format_args!("{node}: {warning}")));
@@ -52,8 +60,7 @@ pub(super) async fn run(args: Args, selection: &Selection, cx: &Context) -> Resu
             warnings,
         })
     };
-    let purpose = if args.method == Method::GET { Purpose::Read } else { Purpose::Change };
-    let results = cx.targets(selection, purpose).await?.then(call).await;
+    let results = targets.then(call).await;
     let warnings = |_: &Node, called: &Called| match called.warnings.is_empty() {
         true => Value::Null,
         false => json!({ "warnings": called.warnings }),
@@ -75,11 +82,17 @@ struct Called {
     warnings: Vec<String>,
 }
 
+/// Those of the arguments, and those in the query of `target`.
+fn field_names<'a>(args: &'a Args, target: &'a str) -> impl Iterator<Item = &'a str> {
+    let query = target.split_once('?').map_or("", |(_, query)| query);
+    let in_query = query.split('&').filter_map(|pair| Some(pair.split_once('=')?.0));
+    args.fields.iter().map(|(name, _)| name.as_str()).chain(in_query)
+}
+
 /// A node ignores a field that it does not know, and answers that all went well.
 async fn unknown_fields(node: &Node, args: &Args, target: &str) -> Vec<String> {
-    let (route, query) = target.split_once('?').unwrap_or((target, ""));
-    let in_query = query.split('&').filter_map(|pair| Some(pair.split_once('=')?.0));
-    let given: Vec<_> = args.fields.iter().map(|(name, _)| name.as_str()).chain(in_query).collect();
+    let route = target.split_once('?').map_or(target, |(route, _)| route);
+    let given: Vec<_> = field_names(args, target).collect();
     // The config takes any setting as a field, and refuses those that it does not know.
     if given.is_empty() || route == path::CONFIG {
         return Vec::new();

@@ -79,7 +79,14 @@ pub(super) async fn run(args: Args, selection: &Selection, cx: &Context) -> Resu
             .collect();
         save(node, &form, args.ssid.to_str().filter(|_| is_classic)).await
     };
-    let kinds = cx.change_nodes(selection, kind).await?;
+    let (targets, trust) = cx.targets_with_trust(selection).await?;
+    let examine = async |node: &Node, ()| {
+        if !password.is_empty() {
+            trust.check(node, "the Wi-Fi password").await?;
+        }
+        kind(node).await
+    };
+    let kinds = targets.then(examine).await;
     if !args.force && selection.is_everyone() {
         kinds.require_everyone("a move to another network", |_| true)?;
     }

@@ -246,6 +246,6 @@ async fn read_lists(
 }
 
 /// For a request that is only made in order to be sure, and must not hold up the command.
-pub(super) fn aside(node: &Node) -> Node {
+pub(in crate::fleet) fn aside(node: &Node) -> Node {
     node.quickly(Duration::from_secs(2))
 }
