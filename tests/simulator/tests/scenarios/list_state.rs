@@ -8,6 +8,8 @@ use spore_protocol::datagram::{Body, Details, Native, PORT, Presence, Sender};
 use spore_simulator::{MINUTE, Packet, Reply, SECOND, Weather, World, seeds};
 
 const MEMBERS: &str = "/api/cluster/members?brief=true";
+/// Taken from the package and not from the engine, so that a build with the wrong sizes fails.
+const HAS_CHIP_SIZES: bool = matches!(env!("CARGO_PKG_NAME").as_bytes(), b"spore-simulator-chip");
 
 fn summary(world: &mut World, node: usize) -> Value {
     world.get(node, "/api/node/status")["cluster"].clone()
@@ -104,6 +106,7 @@ fn a_list_with_no_room_is_full() {
         world.run_for(3 * SECOND);
         (0..300).for_each(|number| hear(&mut world, number, introduction(b"", 2)));
         assert_eq!(state(&mut world, 0), "full");
+        assert_eq!(world.members(0).len(), if HAS_CHIP_SIZES { 65 } else { 256 });
         world.run_for(20 * SECOND);
         assert_eq!(state(&mut world, 0), "complete");
     }
@@ -181,6 +184,7 @@ fn each_of_49_members_with_four_labels_is_shown_truly_or_marked() {
                 );
                 assert_eq!(member["resources"]["chipId"], world[node].chip_id);
             }
+            assert_eq!(marked > 0, HAS_CHIP_SIZES, "{marked} members are marked");
             let drops = world.drops(0, "details");
             assert!(drops >= marked && (drops == 0) == (marked == 0), "{drops}, {marked}");
         }
