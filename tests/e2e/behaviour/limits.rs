@@ -58,21 +58,33 @@ pub fn an_event_has_a_short_name_and_a_bounded_payload(board: Board) {
     watcher.assert_not_fired(&node, "large");
 }
 
-/// Whether the rate limit is reached depends on the machine. `tests/parsers` tests it on a clock.
+/// The flood goes on until the limit is reached. `tests/parsers` tests its exact size on a clock.
 pub fn each_message_of_a_flood_is_answered(board: Board) {
     let node = board.start();
     let mut frames = Frames::open(&node);
     let batch = frame(0x81, br#"{"event":"flood"}"#).repeat(100);
-    let mut refused = 0;
-    for sent in (0..1500).step_by(100) {
+    let (mut served, mut refused) = (0, 0);
+    while refused < 100 {
+        assert!(served < 50_000, "only {refused} messages were refused");
         frames.0.write_all(&batch).unwrap();
-        refused += (0..100).filter(|_| frames.read().unwrap().1 != br#"{"ok":true}"#).count();
-        assert!(refused == 0 || sent >= 900, "a burst of 1,000 is allowed");
+        for _ in 0..100 {
+            match str::from_utf8(&frames.read().expect("an answer").1).unwrap() {
+                r#"{"ok":true}"# => served += 1,
+                answer => {
+                    assert_eq!(answer, r#"{"error":"Too many messages"}"#);
+                    // The handshake was a request too, and so were those of the node's start.
+                    assert!(served >= 990, "a burst of 1,000 is allowed, not {served}");
+                    refused += 1;
+                }
+            }
+        }
     }
     let status = wait_for("the node to answer again", || {
-        Some(node.send(&Request::get("/api/node/status"))).filter(|reply| reply.status != 429)
+        let reply = node.send(&Request::get("/api/node/status"));
+        refused += u64::from(reply.status == 429);
+        Some(reply).filter(|reply| reply.status != 429)
     });
-    assert!(status.ok()["health"]["drops"]["requests"].as_u64() >= Some(refused as u64));
+    assert_eq!(status.ok()["health"]["drops"]["requests"], refused);
 }
 
 pub fn config_saves_are_rationed_to_spare_the_flash(board: Board) {

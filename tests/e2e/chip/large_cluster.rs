@@ -48,6 +48,7 @@ fn seventy_nodes_are_all_planned_for_locked_and_rotated() {
     let locks: Vec<_> =
         results(&spore, "key status --all").iter().map(|it| it["data"]["lock"].clone()).collect();
     assert!(locks.len() == 70 && locks.iter().all(|lock| *lock == locks[0]), "{locks:?}");
+    assert!(locks[0]["locked"] == true && locks[0]["previousKeyId"].is_null(), "{}", locks[0]);
 }
 
 #[test]

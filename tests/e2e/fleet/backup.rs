@@ -42,9 +42,8 @@ fn each_board_gets_its_own_settings_back_wherever_it_is_and_whatever_it_is_calle
     assert_eq!([1, 2].map(|it| stored(it, "network.hostname")), ["a", "b"]);
     assert_eq!(stored(1, "labels.extra"), "");
     let again = run(&spore, "config import backup.json --all --dry-run --json").ok().json();
-    assert!(
-        again["results"].as_array().unwrap().iter().all(|it| it["data"]["changes"] == json!([]))
-    );
+    let changes = again["results"].as_array().unwrap().iter().map(|it| &it["data"]["changes"]);
+    assert_eq!(Vec::from_iter(changes), [&json!([]); 4]);
 }
 
 #[test]

@@ -31,7 +31,8 @@ fn a_broken_or_stalled_upload_resumes_where_it_stopped() {
         let (spore, sim) = desktop_cluster(1, &[]);
         let link = Link::to(sim.nodes[0], once(STAGE, 1, fate));
         assert_eq!(outcomes(&update(&spore, &link, flags).ok().says("resuming")), ["updated"]);
-        assert!(!link.offsets()[1..].contains(&0), "{:?}", link.offsets());
+        let offsets = link.offsets();
+        assert!(offsets.len() > 1 && !offsets[1..].contains(&0), "{offsets:?}");
         assert_eq!(version(&spore, sim.nodes[0]), NEW);
     }
 }

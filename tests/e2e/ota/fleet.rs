@@ -113,5 +113,6 @@ fn the_others_are_staged_during_the_soak_and_a_rerun_after_a_kill_sends_nothing_
 
     let done = run(&spore, ALL).ok();
     assert_eq!(outcomes(&done), ["current", "updated", "updated"]);
-    assert!(results(&done).iter().all(|result| result["bytesSent"].as_u64().unwrap_or(0) == 0));
+    let sent: Vec<_> = results(&done).iter().filter_map(|it| it["bytesSent"].as_u64()).collect();
+    assert_eq!(sent, [0, 0]);
 }
