@@ -9,6 +9,7 @@ mod tcp;
 mod udp;
 
 use core::net::{Ipv4Addr, SocketAddrV4};
+use core::ops::Range;
 
 use spore_node::board::{Channel, Network, Ports, Socket, TcpState};
 
@@ -62,6 +63,11 @@ impl Network for Chip {
 
     fn tcp_consume(&mut self, socket: Socket, count: usize) {
         tcp::connection(socket).consume(count);
+    }
+
+    fn tcp_remove(&mut self, socket: Socket, range: Range<usize>) -> bool {
+        tcp::connection(socket).remove(range);
+        true
     }
 
     fn tcp_write(&mut self, socket: Socket, bytes: &[u8]) {

@@ -160,6 +160,7 @@ impl Network for Desktop {
         fn tcp_state(socket: Socket) -> TcpState;
         fn tcp_peek(socket: Socket, buffer: &mut [u8]) -> usize;
         fn tcp_consume(socket: Socket, count: usize);
+        fn tcp_remove(socket: Socket, range: std::ops::Range<usize>) -> bool;
         fn tcp_write(socket: Socket, bytes: &[u8]);
         fn tcp_close(socket: Socket);
         fn tcp_abort(socket: Socket);

@@ -4,6 +4,7 @@
 //! [`Node::poll`](crate::Node::poll), which takes only what it can handle: that is the back-pressure.
 
 use core::net::{Ipv4Addr, SocketAddrV4};
+use core::ops::Range;
 
 pub use spore_protocol::layout::{Layout, Slot};
 
@@ -139,6 +140,12 @@ pub trait Network {
     fn tcp_peek(&mut self, socket: Socket, buffer: &mut [u8]) -> usize;
     /// Drops the first `count` readable bytes, which lets the peer send as many more.
     fn tcp_consume(&mut self, socket: Socket, count: usize);
+    /// Drops readable bytes from the middle of the queue, which lets the peer send as many more.
+    /// That is how a request's unused headers make room. A board that cannot do it returns false,
+    /// and then takes only requests that fit [`RECEIVE_WINDOW`] whole.
+    fn tcp_remove(&mut self, _socket: Socket, _range: Range<usize>) -> bool {
+        false
+    }
     /// Queues `bytes`, at most `writable` of them. A failure shows later as `broken`.
     fn tcp_write(&mut self, socket: Socket, bytes: &[u8]);
     /// Sends what is queued, then closes.

@@ -6,36 +6,24 @@
 #![forbid(unsafe_code)]
 
 mod api;
-mod app;
+mod base;
 pub mod board;
-mod capacity;
 mod cluster;
-mod context;
-mod events;
-mod health;
 mod http;
 mod lock;
-mod log;
-mod mac;
 mod mdns;
 mod node;
-mod rate;
-mod records;
+mod parts;
 mod restart;
 mod service;
-mod settings;
-mod tasks;
 mod update;
 mod wifi;
 
-pub use app::{App, Full};
-pub use context::Context;
-pub use events::{Event, EventError};
-pub use log::Level;
+pub use base::events::{Event, EventError};
+pub use base::tasks::Task;
+pub use base::{Level, SaveError};
+pub use http::{Cursor, Endpoint, File, Param, Refused, Reply, Request, Stream};
 pub use node::Node;
-pub use service::{
-    Cursor, Description, Endpoint, File, Param, Refused, Reply, Request, Service, Stream, Task,
-};
-pub use settings::SaveError;
+pub use service::{App, Context, Description, Full, Service};
 pub use spore_protocol::config::Setting;
 pub use spore_protocol::json;

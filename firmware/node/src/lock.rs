@@ -1,100 +1,128 @@
 //! Checks signatures, and changes the node's key.
 //!
-//! A check takes 8 KB of stack, so it cannot run beneath a request's buffers. A handler leaves the
-//! signed bytes here, and its connection waits for the verdict.
+//! A check takes 8 KB of stack, so it cannot run beneath a request's buffers. A request borrows the
+//! [`SignatureCheck`] and leaves the signed bytes in it, and its connection waits for the verdict.
 
 use spore_protocol::bundle::HEADER_LEN;
-use spore_protocol::key::{KeyChange, Signed};
+use spore_protocol::key::{KeyChange, Lock, Signed};
 
-use crate::json::Writer;
-use crate::{Context, Level, Refused, Reply, api, settings, update};
+use crate::base::{Env, Level, SaveError};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Verdict {
-    /// No one is using the check.
+enum State {
     Free,
-    /// In use, with nothing to check.
-    Held,
+    /// Lent out, with nothing to check yet.
+    Lent,
     BundlePending,
     KeyChangePending,
     Genuine,
     Forged,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Pending,
+    Genuine,
+    Forged,
+}
+
+/// Another request has borrowed the check.
+#[derive(Debug)]
+pub struct Busy;
+
+/// Why the key stays as it is.
+#[derive(Debug, PartialEq, Eq)]
+pub enum KeyError {
+    /// The change does not apply to this node, with the protocol's code and cause.
+    Unsuitable(u16, &'static str),
+    Forged,
+    ConfigFull,
+    Save(SaveError),
+}
+
 pub struct SignatureCheck {
-    pub signed: Signed,
-    pub verdict: Verdict,
-    /// Until the server has closed the WebSockets that were let in under the former key, or none.
-    pub has_new_key: bool,
+    signed: Signed,
+    state: State,
 }
 
 impl SignatureCheck {
     pub const fn new() -> Self {
-        Self { signed: [0; HEADER_LEN], verdict: Verdict::Free, has_new_key: false }
+        Self { signed: [0; HEADER_LEN], state: State::Free }
     }
 
-    /// Takes the check for one connection, which frees it when it moves on.
-    pub fn hold(&mut self, reply: &mut Reply<'_>) -> Result<(), Refused> {
-        if self.verdict != Verdict::Free {
-            return Err(reply.fail(409, "another upload is in progress; try again when it ends"));
+    /// Lends the check and its buffer to one request, until [`Self::give_back`].
+    pub fn lend(&mut self) -> Result<(), Busy> {
+        if self.state != State::Free {
+            return Err(Busy);
         }
-        self.verdict = Verdict::Held;
+        self.state = State::Lent;
         Ok(())
     }
-}
 
-#[inline(never)]
-pub fn check_signature(cx: &mut Context<'_>) {
-    let check = &mut cx.node.signature;
-    let signer = match check.verdict {
-        Verdict::BundlePending => cx.node.settings.store.lock(),
-        Verdict::KeyChangePending => {
-            let outcome = KeyChange::outcome(
-                &check.signed,
-                cx.node.settings.store.lock(),
-                cx.board.facts().chip_id,
-            );
-            outcome.ok().map(|(_, signer)| signer)
+    pub fn give_back(&mut self) {
+        self.state = State::Free;
+    }
+
+    /// An upload keeps its bundle's header here for as long as it runs, to save a second buffer.
+    pub fn buffer(&mut self) -> &mut Signed {
+        &mut self.signed
+    }
+
+    /// The verdict on the bundle's header in the buffer. The first call asks for it.
+    pub fn check_bundle(&mut self) -> Verdict {
+        if self.state == State::Lent {
+            self.state = State::BundlePending;
         }
-        _ => return,
-    };
-    cx.board.set_computing(true);
-    let genuine = signer.is_some_and(|signer| signer.vouches_for(&check.signed));
-    cx.board.set_computing(false);
-    check.verdict = if genuine { Verdict::Genuine } else { Verdict::Forged };
-    cx.wake_in(0);
-}
-
-/// Carries out the key change whose signature has been checked.
-pub fn change_key(cx: &mut Context<'_>, reply: &mut Reply<'_>) -> Result<(), Refused> {
-    let former = cx.node.settings.store.lock();
-    let (lock, _) = KeyChange::outcome(&cx.node.signature.signed, former, cx.board.facts().chip_id)
-        .map_err(|(status, cause)| reply.fail(status, cause))?;
-    if cx.node.signature.verdict != Verdict::Genuine {
-        return Err(reply.fail(403, "the key change is not signed by this node's key"));
+        self.verdict()
     }
-    if cx.node.settings.store.set_lock(lock.as_ref()).is_err() {
-        return Err(reply.fail(507, "the config has no room for the key; remove some settings"));
-    }
-    settings::save(cx).map_err(|error| api::refuse_save(reply, error))?;
-    // What was staged under another key, or none, has not been vouched for by this one.
-    update::forget_staged(cx);
-    cx.node.signature.has_new_key =
-        lock.is_some_and(|lock| Some(lock.id()) != former.map(|former| former.id()));
-    let message = if lock.is_some() { "the node is locked" } else { "the node is open" };
-    cx.note(Level::Info, message);
-    reply.succeed("success", message, false);
-    Ok(())
-}
 
-pub fn write_status(cx: &Context<'_>, json: &mut Writer<'_>) {
-    json.object("lock").flag("locked", cx.node.settings.is_locked);
-    json.flag("admitClassic", cx.node.cluster.timing.admits_classic);
-    if let Some(lock) = cx.node.settings.store.lock() {
-        json.hex("keyId", &lock.id().0);
-        if let Some(previous) = lock.previous_id() {
-            json.hex("previousKeyId", &previous.0);
+    pub fn verdict(&self) -> Verdict {
+        match self.state {
+            State::BundlePending | State::KeyChangePending => Verdict::Pending,
+            State::Genuine => Verdict::Genuine,
+            State::Free | State::Lent | State::Forged => Verdict::Forged,
         }
     }
-    json.end_object();
+
+    /// Borrows the check for a key change. Call [`Self::finish_key_change`] once it has a verdict.
+    pub fn begin_key_change(&mut self, change: &Signed) -> Result<(), Busy> {
+        self.lend()?;
+        self.signed = *change;
+        self.state = State::KeyChangePending;
+        Ok(())
+    }
+
+    /// Returns a line that says how the node is now.
+    pub fn finish_key_change(&self, env: &mut Env<'_>) -> Result<&'static str, KeyError> {
+        let (lock, _) = outcome(env, &self.signed)?;
+        if self.verdict() != Verdict::Genuine {
+            return Err(KeyError::Forged);
+        }
+        env.base.settings.edit().set_lock(lock.as_ref()).map_err(|_| KeyError::ConfigFull)?;
+        env.save_settings().map_err(KeyError::Save)?;
+        let message = if lock.is_some() { "the node is locked" } else { "the node is open" };
+        env.log_text(Level::Info, message);
+        Ok(message)
+    }
+
+    /// Does the check that is pending, if one is. Call it with little on the stack.
+    #[inline(never)]
+    pub fn poll(&mut self, env: &mut Env<'_>) {
+        let signer = match self.state {
+            State::BundlePending => env.store().lock(),
+            State::KeyChangePending => outcome(env, &self.signed).ok().map(|(_, signer)| signer),
+            _ => return,
+        };
+        env.board.set_computing(true);
+        let is_genuine = signer.is_some_and(|signer| signer.vouches_for(&self.signed));
+        env.board.set_computing(false);
+        self.state = if is_genuine { State::Genuine } else { State::Forged };
+        env.wake_in(0);
+    }
+}
+
+/// The lock to store, and the one whose key must have signed the change.
+fn outcome(env: &Env<'_>, change: &Signed) -> Result<(Option<Lock>, Lock), KeyError> {
+    KeyChange::outcome(change, env.store().lock(), env.board.facts().chip_id)
+        .map_err(|(code, cause)| KeyError::Unsuitable(code, cause))
 }

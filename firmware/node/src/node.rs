@@ -1,46 +1,36 @@
-use crate::app::{Registry, Services};
-use crate::board::{Board, Channel, MAX_DATAGRAM, Ports};
-use crate::{
-    App, Context, Level, cluster, events, health, http, lock, log, mdns, restart, settings, tasks,
-    update, wifi,
-};
+//! The poll loop, which hands each part's results to the others.
 
-/// Bounds the work of one call, so that a flood cannot starve Wi-Fi or the HTTP server.
+use crate::api::{Routes, method_and_path};
+use crate::base::capacity::CONNECTIONS;
+use crate::base::health::reset_reason_name;
+use crate::base::tasks::TaskId;
+use crate::base::{Base, Env, Level, firmware};
+use crate::board::{Board, Channel, MAX_DATAGRAM};
+use crate::http::Server;
+use crate::parts::Parts;
+use crate::service::{App, Context, Full, Registry};
+use crate::update::SwitchTo;
+
+// These bound the work of one poll, so that a flood cannot starve Wi-Fi or the HTTP server.
 const DATAGRAMS_PER_POLL: usize = if cfg!(target_arch = "xtensa") { 8 } else { 64 };
+const STEPS_PER_CONNECTION: usize = if cfg!(target_arch = "xtensa") { 1 } else { 16 };
+/// Ends a delivery even if handlers keep firing at each other.
+const EVENTS_PER_DELIVERY: usize = 16;
 
 /// Everything that a running node remembers. It lasts for one boot.
 pub struct Node {
-    state: State,
-    server: http::Server,
+    phase: Phase,
+    registry: Registry,
+    server: Server,
+    base: Base,
+    parts: Parts,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Phase {
+enum Phase {
     Off,
     Booted,
     Running,
-    Stopped,
-}
-
-/// What services and handlers may reach, which is all but the connections.
-pub(crate) struct State {
-    pub phase: Phase,
-    pub now: u64,
-    pub wake_at: u64,
-    pub ports: Ports,
-    pub registry: Registry,
-    pub settings: settings::Settings,
-    pub tasks: tasks::Tasks,
-    pub events: events::Queue,
-    pub log: log::Log,
-    pub health: health::Health,
-    pub wifi: wifi::Wifi,
-    pub mdns: mdns::Mdns,
-    pub cluster: cluster::Cluster,
-    pub update: update::Update,
-    pub signature: lock::SignatureCheck,
-    pub admission: http::Admission,
-    pub restart: restart::Restart,
 }
 
 impl Default for Node {
@@ -52,35 +42,25 @@ impl Default for Node {
 impl Node {
     /// All zeros, so that a `static` one takes no room in the image.
     pub const fn new() -> Self {
-        let state = State {
+        Self {
             phase: Phase::Off,
-            now: 0,
-            wake_at: 0,
-            ports: Ports { udp: 0, http: 0 },
-            registry: Registry(heapless::Vec::new()),
-            settings: settings::Settings::new(),
-            tasks: tasks::Tasks::new(),
-            events: events::Queue::new(),
-            log: log::Log::new(),
-            health: health::Health::new(),
-            wifi: wifi::Wifi::new(),
-            mdns: mdns::Mdns::new(),
-            cluster: cluster::Cluster::new(),
-            update: update::Update::new(),
-            signature: lock::SignatureCheck::new(),
-            admission: http::Admission::new(),
-            restart: restart::Restart::new(),
-        };
-        Self { state, server: http::Server::new() }
+            registry: Registry::new(),
+            server: Server::new(),
+            base: Base::new(),
+            parts: Parts::new(),
+        }
     }
 
     /// Counts this boot, and restarts into the previous image if a trial has failed.
     ///
     /// Call it before anything else that could crash. It uses only the board's flash and system.
     pub fn boot(&mut self, board: &mut dyn Board) {
-        if self.state.phase == Phase::Off {
-            self.state.phase = Phase::Booted;
-            update::boot(&mut Context { node: &mut self.state, board, labels: &[] });
+        if self.phase == Phase::Off {
+            self.phase = Phase::Booted;
+            let mut env = Env { board, base: &mut self.base, app_labels: &[] };
+            if let Some(SwitchTo(slot)) = self.parts.slots.boot(&mut env) {
+                env.restart_now(slot);
+            }
         }
     }
 
@@ -90,67 +70,211 @@ impl Node {
     pub fn poll(&mut self, board: &mut dyn Board, app: &mut App<'_>, now_ms: u64) -> u64 {
         self.boot(board);
         let began = board.stopwatch_us();
-        let (server, services) = (&mut self.server, &mut app.services);
-        let cx = &mut Context { node: &mut self.state, board, labels: &app.labels };
-        cx.node.now = now_ms.max(cx.node.now);
-        cx.node.wake_at = cx.node.now + 1000;
-        match cx.node.phase {
-            Phase::Stopped => return cx.node.wake_at,
-            Phase::Booted => start(cx),
-            Phase::Off | Phase::Running => {}
+        self.base.clock.advance(now_ms);
+        if !self.base.has_restarted() {
+            let mut poll = Poll {
+                env: Env { board, base: &mut self.base, app_labels: &app.labels },
+                routes: Routes {
+                    parts: &mut self.parts,
+                    registry: &mut self.registry,
+                    services: &mut app.services,
+                },
+                server: &mut self.server,
+            };
+            if core::mem::replace(&mut self.phase, Phase::Running) == Phase::Booted {
+                poll.start();
+            }
+            poll.run();
         }
-
-        health::sample(cx);
-        services.start_new(cx);
-        wifi::poll(cx);
-        receive_datagrams(cx, services, server);
-        http::poll(cx, services, server);
-        lock::check_signature(cx);
-        tasks::run_due(cx, services);
-        events::dispatch(cx, services, server);
-        cluster::poll(cx);
-        mdns::poll(cx);
-        update::poll(cx);
-        restart::poll(cx, server);
-        tasks::plan_wake(cx);
-        health::count_work(cx, began);
-        cx.node.wake_at
+        self.base.health.count_work(board.stopwatch_us().wrapping_sub(began));
+        self.base.clock.next_wake()
     }
 }
 
-#[inline(never)]
-fn start(cx: &mut Context<'_>) {
-    cx.node.phase = Phase::Running;
-    settings::load(cx);
-    let wanted = settings::ports(cx);
-    cx.node.ports = cx.board.listen(wanted);
-    cx.node.cluster.configured_port = wanted.udp;
-    cx.node.cluster.session = cx.board.random();
-    let reason = health::reset_reason(cx);
-    let (boots, mut descriptor) = (cx.node.update.boot_count(), [0; 128]);
-    let firmware = update::running_firmware(cx, &mut descriptor);
-    let (app, version) = (firmware.app, firmware.version);
-    cx.log(Level::Info, format_args!("{app} {version} started: boot {boots}, after {reason}"));
+/// The whole node, for the length of one poll.
+struct Poll<'a, 's> {
+    env: Env<'a>,
+    routes: Routes<'a, 's>,
+    server: &'a mut Server,
 }
 
-fn receive_datagrams(cx: &mut Context<'_>, services: &mut Services<'_>, server: &mut http::Server) {
-    for _ in 0..DATAGRAMS_PER_POLL {
-        if !receive_datagram(cx) {
-            return;
+impl Poll<'_, '_> {
+    #[inline(never)]
+    fn start(&mut self) {
+        let (env, Routes { parts, registry, .. }) = (&mut self.env, &mut self.routes);
+        env.load_settings();
+        env.listen();
+        parts.cluster.start(env, &|index| method_and_path(registry, index));
+        parts.mdns.apply_settings(env);
+        self.server.apply_settings(env);
+
+        let reason = reset_reason_name(env.board.facts().reset_reason);
+        let (boots, mut descriptor) = (parts.slots.boot_count(), [0; 128]);
+        let firmware = firmware::running(env.board, &mut descriptor);
+        let (app, version) = (firmware.app, firmware.version);
+        env.log(Level::Info, format_args!("{app} {version} started: boot {boots}, after {reason}"));
+    }
+
+    fn run(&mut self) {
+        let (stamp, free_heap) = (self.env.stamp(), self.env.board.free_heap());
+        self.env.base.health.sample(stamp, free_heap);
+        self.start_new_services();
+        self.poll_wifi();
+        self.spread_changes();
+        self.receive_datagrams();
+        self.serve_http();
+        self.routes.parts.signatures.poll(&mut self.env);
+        self.run_tasks();
+        self.spread_changes();
+
+        let (env, Routes { parts, registry, .. }) = (&mut self.env, &mut self.routes);
+        parts.cluster.poll(env, &|index| method_and_path(registry, index));
+        parts.mdns.poll(env);
+        parts.slots.verify_staged(env);
+        if !parts.restart.is_planned()
+            && let Some(SwitchTo(slot)) = parts.slots.watch_trial(env, parts.wifi.is_joined())
+        {
+            parts.restart.plan(env, slot);
         }
-        events::dispatch(cx, services, server);
+        // Last, since any handler may have changed a task.
+        if let Some(time) = env.base.tasks.next_due() {
+            env.wake_at(time);
+        }
+        if parts.restart.is_due(env) {
+            self.restart_when_clients_are_done();
+        }
     }
-    cx.wake_in(0);
-}
 
-#[inline(never)]
-fn receive_datagram(cx: &mut Context<'_>) -> bool {
-    let mut buffer = [0; MAX_DATAGRAM];
-    let Some((channel, from, len)) = cx.board.udp_receive(&mut buffer) else { return false };
-    let bytes = buffer.get(..len).unwrap_or(&buffer);
-    match channel {
-        Channel::Cluster => cluster::receive(cx, from, bytes),
-        Channel::Mdns => mdns::receive(cx, from, bytes),
+    fn start_new_services(&mut self) {
+        let (env, Routes { parts, registry, services }) = (&mut self.env, &mut self.routes);
+        let known = registry.all().len();
+        for index in known.. {
+            let Some(service) = services.get(index) else { break };
+            registry.add(env, service.describe());
+            service.start(&mut Context::new(env, parts));
+        }
+        if registry.all().len() > known {
+            parts.cluster.set_routes(env, &|index| method_and_path(registry, index));
+        }
+        if services.take_overflow() {
+            env.log(Level::Error, format_args!("{Full}"));
+        }
     }
-    true
+
+    fn poll_wifi(&mut self) {
+        let (env, parts) = (&mut self.env, &mut *self.routes.parts);
+        if parts.wifi.poll(env, !parts.restart.is_planned()) {
+            parts.cluster.join(env);
+            parts.mdns.announce(env);
+        }
+    }
+
+    fn receive_datagrams(&mut self) {
+        for _ in 0..DATAGRAMS_PER_POLL {
+            if !self.receive_datagram() {
+                return;
+            }
+            self.spread_changes();
+        }
+        self.env.wake_in(0);
+    }
+
+    #[inline(never)]
+    fn receive_datagram(&mut self) -> bool {
+        let (env, parts, mut buffer) = (&mut self.env, &mut *self.routes.parts, [0; MAX_DATAGRAM]);
+        let Some((channel, from, len)) = env.board.udp_receive(&mut buffer) else { return false };
+        let bytes = buffer.get(..len).unwrap_or(&buffer);
+        match channel {
+            Channel::Cluster => parts.cluster.receive(env, from, bytes),
+            Channel::Mdns => parts.mdns.receive(env, from, bytes),
+        }
+        true
+    }
+
+    fn serve_http(&mut self) {
+        self.server.accept(&mut self.env, &mut self.routes);
+        for slot in 0..CONNECTIONS {
+            let (mut has_more, mut steps) = (self.server.is_in_use(slot), 0);
+            while has_more && steps < STEPS_PER_CONNECTION {
+                has_more = self.server.step(&mut self.env, &mut self.routes, slot);
+                steps += 1;
+                self.spread_changes();
+            }
+            if has_more {
+                self.env.wake_in(0);
+            }
+        }
+        // Slots may have come free, and a waiting client causes no further poll.
+        self.server.accept(&mut self.env, &mut self.routes);
+    }
+
+    fn run_tasks(&mut self) {
+        let (env, Routes { parts, services, .. }) = (&mut self.env, &mut self.routes);
+        let now = env.now();
+        for position in 0..env.base.tasks.all().len() {
+            let Some(task) = env.base.tasks.all_mut()[position].take_if_due(now) else { continue };
+            let began = env.board.stopwatch_us();
+            if task.service == TaskId::CLUSTER {
+                parts.cluster.run_task(env, task.index.into());
+            } else if let Some(service) = services.get(task.service.into()) {
+                service.task(task.index.into(), &mut Context::new(env, parts));
+            }
+            let spent = env.board.stopwatch_us().wrapping_sub(began);
+            env.base.tasks.all_mut()[position].count_run(spent);
+        }
+    }
+
+    /// Tells the other parts what the last step has changed: the trial, the settings and events.
+    #[inline(never)]
+    fn spread_changes(&mut self) {
+        let parts = &mut *self.routes.parts;
+        parts.cluster.set_on_trial(parts.slots.is_on_trial());
+        for _ in 0..EVENTS_PER_DELIVERY {
+            // First, so that a WebSocket that a new key shuts out gets no further event.
+            if self.env.base.settings.take_change() {
+                self.routes.parts.cluster.apply_settings(&mut self.env);
+                self.routes.parts.mdns.apply_settings(&mut self.env);
+                self.server.apply_settings(&mut self.env);
+            }
+            if self.env.base.events.is_empty() {
+                return;
+            }
+            self.deliver_event();
+        }
+        self.env.wake_in(0);
+    }
+
+    /// Hands the oldest event to the WebSocket clients and to its subscribers.
+    #[inline(never)]
+    fn deliver_event(&mut self) {
+        let (env, Routes { parts, registry, services }) = (&mut self.env, &mut self.routes);
+        let mut buffer = [0; _];
+        let Some((origin, event)) = env.base.events.pop(&mut buffer) else { return };
+        self.server.publish(env, origin, &event);
+        for (index, description) in registry.all().iter().enumerate() {
+            if description.events.iter().any(|&wanted| wanted == event.name || wanted == "*")
+                && let Some(service) = services.get(index)
+            {
+                service.event(&event, &mut Context::new(env, parts));
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn restart_when_clients_are_done(&mut self) {
+        let env = &mut self.env;
+        let is_replying = self.server.wind_down(env);
+        let Some(slot) = self.routes.parts.restart.go_ahead(env, is_replying) else { return };
+        env.log_text(Level::Info, "restarting");
+        self.server.close_all(env, &mut self.routes);
+        let Routes { parts, registry, services } = &mut self.routes;
+        for index in 0..registry.all().len() {
+            if let Some(service) = services.get(index) {
+                service.before_restart(&mut Context::new(env, parts));
+            }
+        }
+        // After the services, so that a crash in one of them still fails a trial.
+        parts.slots.expect_restart(env);
+        env.restart_now(slot);
+    }
 }

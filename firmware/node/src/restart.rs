@@ -1,16 +1,15 @@
-//! Restarts, once the reply that announces them has left.
+//! Plans a restart for when the reply that announces it has left.
 
 use spore_protocol::config::settings::RESTART_DELAY;
 
+use crate::base::Env;
 use crate::board::Slot;
-use crate::node::Phase;
-use crate::{Context, Level, http, update};
 
 /// How much longer than the configured delay a restart waits for clients to take their replies.
-const PATIENCE: u64 = 500;
+const EXTRA_WAIT: u64 = 500;
 
 pub struct Restart {
-    pub is_planned: bool,
+    is_planned: bool,
     at: u64,
     slot: Slot,
 }
@@ -19,36 +18,37 @@ impl Restart {
     pub const fn new() -> Self {
         Self { is_planned: false, at: 0, slot: Slot::A }
     }
-}
 
-/// Plans a restart into the running image. A refusal says why the board cannot restart.
-pub fn request(cx: &mut Context<'_>) -> Result<(), &'static str> {
-    let facts = cx.board.facts();
-    if let Some(hazard) = facts.restart_hazard {
-        return Err(hazard);
+    pub fn is_planned(&self) -> bool {
+        self.is_planned
     }
-    // A restart into the other slot is a restart too.
-    if !cx.node.restart.is_planned {
-        plan(cx, facts.running_slot);
+
+    /// Plans a restart into the running image. An error says why the board cannot restart.
+    pub fn request(&mut self, env: &Env<'_>) -> Result<(), &'static str> {
+        let facts = env.board.facts();
+        if let Some(hazard) = facts.restart_hazard {
+            return Err(hazard);
+        }
+        // A restart into the other slot is a restart too.
+        if !self.is_planned {
+            self.plan(env, facts.running_slot);
+        }
+        Ok(())
     }
-    Ok(())
-}
 
-pub fn plan(cx: &mut Context<'_>, slot: Slot) {
-    cx.node.restart = Restart { is_planned: true, at: cx.after(cx.number(&RESTART_DELAY)), slot };
-}
+    pub fn plan(&mut self, env: &Env<'_>, slot: Slot) {
+        *self = Self { is_planned: true, at: env.after(env.number(&RESTART_DELAY)), slot };
+    }
 
-pub fn at_once(cx: &mut Context<'_>, slot: Slot) {
-    cx.node.phase = Phase::Stopped;
-    cx.board.restart(slot);
-}
+    /// Whether the delay is over, so that the node should stop serving.
+    pub fn is_due(&self, env: &mut Env<'_>) -> bool {
+        self.is_planned && env.reached(self.at)
+    }
 
-pub fn poll(cx: &mut Context<'_>, server: &mut http::Server) {
-    let Restart { is_planned, at, slot } = cx.node.restart;
-    if is_planned && cx.reached(at) && (!server.is_replying() || cx.reached(at + PATIENCE)) {
-        cx.note(Level::Info, "restarting");
-        server.close_all(cx);
-        update::excuse_restart(cx);
-        at_once(cx, slot);
+    /// The slot to restart into, once it is time. `is_replying` says whether a client has yet to
+    /// take its reply.
+    pub fn go_ahead(&self, env: &mut Env<'_>, is_replying: bool) -> Option<Slot> {
+        (self.is_due(env) && (!is_replying || env.reached(self.at + EXTRA_WAIT)))
+            .then_some(self.slot)
     }
 }

@@ -1,215 +1,190 @@
 //! When to join, when to open the access point, and when to give up on new credentials.
 
+mod credentials;
+
 use core::net::Ipv4Addr;
 
-use spore_protocol::bytes::Sink;
-use spore_protocol::config::settings::{
-    CONNECT_TIMEOUT, FALLBACK_MODE, FALLBACK_PASSWORD, RETRY_DELAY, UNTRIED_PASSWORD, UNTRIED_SSID,
-    WIFI_PASSWORD, WIFI_SSID,
-};
-use spore_protocol::config::{Invalid, Store};
+use credentials::access_point;
+pub use credentials::{copy_credentials, credentials, forget_untried};
+use spore_protocol::config::settings::{CONNECT_TIMEOUT, RETRY_DELAY, UNTRIED_SSID, WIFI_SSID};
 
-use crate::board::Credentials;
-use crate::{Context, Level, cluster, mdns, settings};
+use crate::base::{Env, Level};
 
 const ATTEMPTS_WITH_NEW_CREDENTIALS: u8 = 2;
 /// Trying to join takes the radio off the access point's channel, and a phone off the setup page.
-const PAUSE_WITH_GUESTS: u32 = 30_000;
+const PAUSE_WITH_CLIENTS: u32 = 30_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Step {
+enum Phase {
     Waiting,
     Joining,
     Joined,
 }
 
 pub struct Wifi {
-    step: Step,
+    phase: Phase,
+    /// When the wait or the attempt ends.
     until: u64,
     failures: u8,
-    pub is_trying_new: bool,
-    pub access_point_open: bool,
+    is_trying_new: bool,
+    is_access_point_open: bool,
     address: Ipv4Addr,
-    pub rssi: i8,
+    rssi: i8,
 }
 
 impl Wifi {
     pub const fn new() -> Self {
         Self {
-            step: Step::Waiting,
+            phase: Phase::Waiting,
             until: 0,
             failures: 0,
             is_trying_new: false,
-            access_point_open: false,
+            is_access_point_open: false,
             address: Ipv4Addr::UNSPECIFIED,
             rssi: 0,
         }
     }
 
     pub fn is_joined(&self) -> bool {
-        self.step == Step::Joined
+        self.phase == Phase::Joined
     }
-}
 
-pub fn credentials(store: &Store, untried: bool) -> Credentials<'_> {
-    let (ssid, password) =
-        if untried { (&UNTRIED_SSID, &UNTRIED_PASSWORD) } else { (&WIFI_SSID, &WIFI_PASSWORD) };
-    Credentials { ssid: store.bytes(ssid), password: store.bytes(password) }
-}
+    /// Whether the radio uses the untried credentials.
+    pub fn is_trying_new(&self) -> bool {
+        self.is_trying_new
+    }
 
-/// Copies the credentials in use to the untried ones, or back.
-pub fn copy_credentials(store: &mut Store, to_untried: bool) -> Result<(), Invalid> {
-    for (used, untried) in [(&WIFI_SSID, &UNTRIED_SSID), (&WIFI_PASSWORD, &UNTRIED_PASSWORD)] {
-        let (from, to) = if to_untried { (used, untried) } else { (untried, used) };
-        let mut value = [0; 64];
-        let len = Sink::new(&mut value).bytes(store.bytes(from)).written().len();
-        // Moving frees the room first, so that a full config can still take what has been tried.
-        if !to_untried {
-            store.set(from, b"")?;
+    pub fn is_access_point_open(&self) -> bool {
+        self.is_access_point_open
+    }
+
+    pub fn rssi(&self) -> i8 {
+        self.rssi
+    }
+
+    /// Tries new credentials without a restart, once the reply has left.
+    pub fn rejoin(&mut self, env: &Env<'_>) {
+        self.is_trying_new = !env.setting(&UNTRIED_SSID).is_empty();
+        self.phase = Phase::Waiting;
+        self.until = env.after(500);
+        self.failures = 0;
+    }
+
+    /// Returns whether the node's address has changed.
+    ///
+    /// `may_save` is false while a restart is planned. That restart may be for credentials that
+    /// arrived during the current attempt, whose result says nothing about them.
+    pub fn poll(&mut self, env: &mut Env<'_>, may_save: bool) -> bool {
+        if self.phase == Phase::Waiting && env.reached(self.until) {
+            self.begin_attempt(env);
         }
-        store.set(to, &value[..len])?;
-    }
-    Ok(())
-}
-
-pub fn forget_untried(store: &mut Store) -> Result<(), Invalid> {
-    store.set(&UNTRIED_SSID, b"").and(store.set(&UNTRIED_PASSWORD, b""))
-}
-
-/// Tries new credentials without a restart, once the reply has left.
-pub fn rejoin(cx: &mut Context<'_>) {
-    let until = cx.after(500);
-    cx.node.wifi.is_trying_new = !cx.setting(&UNTRIED_SSID).is_empty();
-    let wifi = &mut cx.node.wifi;
-    (wifi.step, wifi.until, wifi.failures) = (Step::Waiting, until, 0);
-}
-
-pub fn poll(cx: &mut Context<'_>) {
-    if cx.node.wifi.step == Step::Waiting && cx.reached(cx.node.wifi.until) {
-        begin_attempt(cx);
-    }
-    let radio = cx.board.radio_state();
-    cx.node.wifi.rssi = if radio.station.is_some() { radio.rssi } else { 0 };
-    match (cx.node.wifi.step, radio.station) {
-        (Step::Joining, Some(address)) => joined(cx, address),
-        (Step::Joining, None) if cx.reached(cx.node.wifi.until) => failed(cx),
-        (Step::Joined, None) => {
-            cx.note(Level::Warn, "lost Wi-Fi; joining again");
-            begin_attempt(cx);
+        let radio = env.board.radio_state();
+        self.rssi = if radio.station.is_some() { radio.rssi } else { 0 };
+        match (self.phase, radio.station) {
+            (Phase::Joining, Some(address)) => self.joined(env, address, may_save),
+            (Phase::Joining, None) if env.reached(self.until) => self.failed(env, may_save),
+            (Phase::Joined, None) => {
+                env.log_text(Level::Warn, "lost Wi-Fi; joining again");
+                self.begin_attempt(env);
+            }
+            _ => {}
         }
-        _ => {}
+        let address = env.board.address().unwrap_or(Ipv4Addr::UNSPECIFIED);
+        core::mem::replace(&mut self.address, address) != address
     }
 
-    let address = cx.board.address().unwrap_or(Ipv4Addr::UNSPECIFIED);
-    if core::mem::replace(&mut cx.node.wifi.address, address) != address {
-        cluster::join(cx);
-        mdns::announce(cx);
-    }
-}
-
-#[inline(never)]
-fn begin_attempt(cx: &mut Context<'_>) {
-    // While both fail they take turns: the router may be slow to come back with the new ones.
-    let untried = !cx.setting(&UNTRIED_SSID).is_empty()
-        && (cx.node.wifi.failures / ATTEMPTS_WITH_NEW_CREDENTIALS).is_multiple_of(2);
-    (cx.node.wifi.step, cx.node.wifi.is_trying_new) = (Step::Joining, untried);
-    let network = credentials(&cx.node.settings.store, untried);
-    if network.ssid.is_empty() {
-        // Nothing to wait for, unless the board has a network of its own.
-        cx.node.wifi.until = cx.now();
-    } else {
-        cx.board.join(network, cx.node.settings.hostname.as_str());
-        // A timeout too short for any join must not keep the node off its network for good.
-        let least = cx.node.wifi.failures.saturating_sub(ATTEMPTS_WITH_NEW_CREDENTIALS).min(15);
-        cx.node.wifi.until = cx.after(cx.number(&CONNECT_TIMEOUT).max(u32::from(least) * 1000));
-    }
-    cx.wake_at(cx.node.wifi.until);
-}
-
-#[inline(never)]
-fn joined(cx: &mut Context<'_>, address: Ipv4Addr) {
-    cx.node.wifi.step = Step::Joined;
-    cx.log(Level::Info, format_args!("joined Wi-Fi as {address}"));
-    if core::mem::take(&mut cx.node.wifi.access_point_open) {
-        cx.board.set_access_point(None);
-    }
-    let has_tried_new = core::mem::take(&mut cx.node.wifi.failures)
-        >= ATTEMPTS_WITH_NEW_CREDENTIALS
-        || cx.node.wifi.is_trying_new;
-    if has_tried_new {
-        settle_untried(cx, cx.node.wifi.is_trying_new);
-    }
-}
-
-#[inline(never)]
-fn failed(cx: &mut Context<'_>) {
-    cx.board.leave();
-    // At its top the count circles, so that the turns go on.
-    let failures = cx.node.wifi.failures.checked_add(1).unwrap_or(128);
-    cx.node.wifi.failures = failures;
-    let mut pause = cx.number(&RETRY_DELAY);
-    if !cx.node.wifi.is_trying_new || failures > ATTEMPTS_WITH_NEW_CREDENTIALS {
-        open_access_point(cx);
-        if cx.board.radio_state().stations_connected > 0 || cx.setting(&WIFI_SSID).is_empty() {
-            pause = pause.max(PAUSE_WITH_GUESTS);
+    #[inline(never)]
+    fn begin_attempt(&mut self, env: &mut Env<'_>) {
+        // While both fail they take turns: the router may be slow to come back with the new ones.
+        let untried = !env.setting(&UNTRIED_SSID).is_empty()
+            && (self.failures / ATTEMPTS_WITH_NEW_CREDENTIALS).is_multiple_of(2);
+        self.phase = Phase::Joining;
+        self.is_trying_new = untried;
+        let settings = &env.base.settings;
+        let network = credentials(settings.store(), untried);
+        if network.ssid.is_empty() {
+            // Nothing to wait for, unless the board has a network of its own.
+            self.until = env.now();
+        } else {
+            env.board.join(network, settings.hostname().as_str());
+            // A timeout too short for any join must not keep the node off its network for good.
+            let least = self.failures.saturating_sub(ATTEMPTS_WITH_NEW_CREDENTIALS).min(15);
+            self.until = env.after(env.number(&CONNECT_TIMEOUT).max(u32::from(least) * 1000));
         }
-    } else if failures == ATTEMPTS_WITH_NEW_CREDENTIALS {
-        cx.note(Level::Warn, "cannot join with the new Wi-Fi credentials; back to the old ones");
-        if cx.setting(&WIFI_SSID).is_empty() {
-            settle_untried(cx, false);
+        env.wake_at(self.until);
+    }
+
+    #[inline(never)]
+    fn joined(&mut self, env: &mut Env<'_>, address: Ipv4Addr, may_save: bool) {
+        self.phase = Phase::Joined;
+        env.log(Level::Info, format_args!("joined Wi-Fi as {address}"));
+        if core::mem::take(&mut self.is_access_point_open) {
+            env.board.set_access_point(None);
+        }
+        let has_tried_new = core::mem::take(&mut self.failures) >= ATTEMPTS_WITH_NEW_CREDENTIALS
+            || self.is_trying_new;
+        if has_tried_new && may_save {
+            self.settle_untried(env, self.is_trying_new);
         }
     }
-    // Nodes that lost power together should not all look for each other at the same instant.
-    pause += cx.random() % (pause / 4 + 1);
-    (cx.node.wifi.step, cx.node.wifi.until) = (Step::Waiting, cx.after(pause));
-    cx.wake_in(pause);
-}
 
-/// If this fails, the untried credentials stay in flash and get their turn after the next boot.
-fn settle_untried(cx: &mut Context<'_>, worked: bool) {
-    // A planned restart may be for credentials that arrived during this attempt.
-    if cx.node.restart.is_planned {
-        return;
+    #[inline(never)]
+    fn failed(&mut self, env: &mut Env<'_>, may_save: bool) {
+        env.board.leave();
+        // The count wraps to 128, so that old and new credentials keep taking turns.
+        let failures = self.failures.checked_add(1).unwrap_or(128);
+        self.failures = failures;
+        let mut pause = env.number(&RETRY_DELAY);
+        if !self.is_trying_new || failures > ATTEMPTS_WITH_NEW_CREDENTIALS {
+            self.open_access_point(env);
+            if env.board.radio_state().stations_connected > 0 || env.setting(&WIFI_SSID).is_empty()
+            {
+                pause = pause.max(PAUSE_WITH_CLIENTS);
+            }
+        } else if failures == ATTEMPTS_WITH_NEW_CREDENTIALS {
+            env.log_text(
+                Level::Warn,
+                "cannot join with the new Wi-Fi credentials; back to the old ones",
+            );
+            if env.setting(&WIFI_SSID).is_empty() && may_save {
+                self.settle_untried(env, false);
+            }
+        }
+        // Nodes that lost power together should not all look for each other at the same instant.
+        pause += env.board.random() % (pause / 4 + 1);
+        self.phase = Phase::Waiting;
+        self.until = env.after(pause);
+        env.wake_in(pause);
     }
-    // A request may have withdrawn them during the attempt.
-    let keep = worked && !cx.setting(&UNTRIED_SSID).is_empty();
-    let store = &mut cx.node.settings.store;
-    let edited = if keep { copy_credentials(store, false) } else { forget_untried(store) };
-    if edited.is_err() || settings::save(cx).is_err() {
-        settings::discard_changes(cx);
-        cx.note(Level::Error, "cannot save the Wi-Fi credentials; they are tried again next boot");
-    } else {
-        cx.node.wifi.is_trying_new = false;
-    }
-}
 
-fn open_access_point(cx: &mut Context<'_>) {
-    if core::mem::replace(&mut cx.node.wifi.access_point_open, true) {
-        return;
+    /// If this fails, the untried credentials stay in flash and get their turn after the next boot.
+    fn settle_untried(&mut self, env: &mut Env<'_>, worked: bool) {
+        // A request may have withdrawn them during the attempt.
+        let keep = worked && !env.setting(&UNTRIED_SSID).is_empty();
+        let store = env.base.settings.edit();
+        let edited = if keep { copy_credentials(store, false) } else { forget_untried(store) };
+        if edited.is_err() || env.save_settings().is_err() {
+            env.load_settings();
+            env.log_text(
+                Level::Error,
+                "cannot save the Wi-Fi credentials; they are tried again next boot",
+            );
+        } else {
+            self.is_trying_new = false;
+        }
     }
-    let mut name = [0; 10];
-    let network = access_point(&cx.node.settings.store, &cx.board.facts().mac, &mut name);
-    cx.board.set_access_point(network);
-    let message = match network {
-        Some(_) => "not on Wi-Fi; the access point is open on 192.168.4.1",
-        None => "not on Wi-Fi, and no access point without a wifi.fallback_password",
-    };
-    cx.note(Level::Warn, message);
-}
 
-/// `None` if it would have to be open although the node has credentials to protect.
-pub fn access_point<'a>(
-    store: &'a Store,
-    mac: &[u8; 6],
-    name: &'a mut [u8; 10],
-) -> Option<Credentials<'a>> {
-    let own = credentials(store, false);
-    if store.bytes(&FALLBACK_MODE) == b"shared" && !own.ssid.is_empty() {
-        return Some(own);
+    fn open_access_point(&mut self, env: &mut Env<'_>) {
+        if core::mem::replace(&mut self.is_access_point_open, true) {
+            return;
+        }
+        let mut name = [0; 10];
+        let network = access_point(env.base.settings.store(), &env.board.facts().mac, &mut name);
+        env.board.set_access_point(network);
+        let message = match network {
+            Some(_) => "not on Wi-Fi; the access point is open on 192.168.4.1",
+            None => "not on Wi-Fi, and no access point without a wifi.fallback_password",
+        };
+        env.log_text(Level::Warn, message);
     }
-    Sink::new(name).text("SPORE_").hex(&mac[4..]);
-    name.make_ascii_uppercase();
-    let passwords = [store.bytes(&FALLBACK_PASSWORD), own.password];
-    let password = passwords.into_iter().find(|password| !password.is_empty());
-    Some(Credentials { ssid: name, password: password.or(own.ssid.is_empty().then_some(&[]))? })
 }

@@ -111,12 +111,14 @@ impl<P: OutputPin> Relay<P> {
 
     /// What is put off or fails here, the task does later.
     fn save(&mut self, cx: &mut Context<'_>) {
-        let state = self.state().as_bytes();
-        let is_stale = cx.setting(&POWER_ON) == b"last" && cx.setting(&LAST) != state;
-        if is_stale && self.saves_end <= cx.now() + (SAVE_BURST - 1) * SAVE_SPACING_MS {
+        if self.is_unsaved(cx) && self.saves_end <= cx.now() + (SAVE_BURST - 1) * SAVE_SPACING_MS {
             self.saves_end = self.saves_end.max(cx.now()) + SAVE_SPACING_MS;
-            let _ = cx.save_setting(&LAST, state);
+            let _ = cx.save_setting(&LAST, self.state().as_bytes());
         }
+    }
+
+    fn is_unsaved(&self, cx: &Context<'_>) -> bool {
+        cx.setting(&POWER_ON) == b"last" && cx.setting(&LAST) != self.state().as_bytes()
     }
 }
 
@@ -152,6 +154,14 @@ impl<P: OutputPin> Service for Relay<P> {
             self.save(cx);
         } else if let Some(led) = &mut self.led {
             led.set(!cx.online() && !led.on);
+        }
+    }
+
+    fn before_restart(&mut self, cx: &mut Context<'_>) {
+        if self.is_unsaved(cx)
+            && let Err(error) = cx.save_setting(&LAST, self.state().as_bytes())
+        {
+            cx.log(Level::Error, format_args!("the relay's state is not saved: {error}"));
         }
     }
 

@@ -52,7 +52,9 @@ pub fn every_reply_names_the_node(board: Board) {
     let challenge = node.send(&Request::get("/api/config").header("Origin", &origin));
     challenge.refused(401);
     assert_eq!(challenge.header(NODE), Some(&*mac));
-    assert_eq!(challenge.header("Access-Control-Expose-Headers"), Some(NODE));
+    let exposed = challenge.header("Access-Control-Expose-Headers");
+    assert_eq!(exposed, Some("Spore-Node, WWW-Authenticate"));
+    assert_eq!(challenge.header("Access-Control-Allow-Credentials"), Some("true"));
 }
 
 pub fn a_request_for_another_node_does_nothing(board: Board) {

@@ -4,7 +4,7 @@ use std::io::{Read, Write};
 
 use crate::harness::{Board, Frames, Request, Watcher, frame, read_reply, wait_for};
 
-pub fn a_head_may_have_2048_bytes_and_32_headers(board: Board) {
+pub fn unused_headers_are_skipped_up_to_a_limit(board: Board) {
     let node = board.start();
     let toggle = || Request::new("POST", "/api/relay?state=toggle");
     let sized = |length: usize| {
@@ -12,12 +12,19 @@ pub fn a_head_may_have_2048_bytes_and_32_headers(board: Board) {
         toggle().header("X", &"x".repeat(length - bare))
     };
     let counted = |count| (1..count).fold(toggle(), |request, _| request.header("X", "x"));
-    node.send(&sized(2048)).ok();
-    node.send(&counted(32)).ok();
+    for length in [2100, 4608, 4609, 8192, 12_000] {
+        node.send(&sized(length)).ok();
+    }
+    node.send(&counted(1500)).ok();
+    node.send(
+        &Request::form("/api/relay", &format!("{:x>4096}", "=&state=on"))
+            .header("Cookie", &"c".repeat(8192)),
+    )
+    .ok();
     node.unchanged_by(|| {
-        node.send(&sized(2049)).refused(431);
-        node.send(&counted(33)).refused(431);
-        node.exchange(&[b'A'; 3000]).unwrap().refused(431);
+        node.send(&sized(17_000)).refused(431);
+        node.send(&toggle().header("Authorization", &"x".repeat(4608))).refused(431);
+        node.exchange(&[b'A'; 5000]).unwrap().refused(431);
     });
 }
 
@@ -27,7 +34,7 @@ pub fn a_form_may_have_4096_bytes(board: Board) {
     assert_eq!(node.send(&sized(4096)).ok()["state"], "on");
     node.unchanged_by(|| {
         node.send(&sized(4097)).refused(413);
-        node.send(&sized(4096).header("X", &"x".repeat(1600))).refused(413);
+        node.send(&sized(4096).header("Authorization", &"x".repeat(1600))).refused(413);
         // The refusal does not wait for the body.
         let endless = Request::new("POST", "/api/relay?state=toggle");
         node.send(&endless.header("Content-Length", "4000000000")).refused(413);
@@ -122,12 +129,16 @@ pub fn idle_connections_cannot_lock_an_operator_out(board: Board) {
 
 pub fn abandoned_websockets_make_room_for_new_ones(board: Board) {
     let node = board.start();
-    let mut abandoned: Vec<_> = (0..board.max_connections()).map(|_| Frames::open(&node)).collect();
+    let room = board.max_connections() - 1;
+    let mut abandoned: Vec<_> = (0..room).map(|_| Frames::open(&node)).collect();
+    node.send(&upgrade()).refused(503);
+    wait_until("the silent ones to be dropped", || node.drops("connections") >= room as u64);
     let mut watcher = Watcher::open(&node);
     node.post("/api/node/event", "event=room&payload=made").ok();
     assert_eq!(watcher.event("room"), "made");
-    assert!(node.drops("connections") >= 2);
-    assert!(abandoned[0].read().is_none_or(|(head, _)| head == 0x88));
+    // At most the ping that it did not answer is left to read.
+    assert!(abandoned[0].read().is_none_or(|(head, _)| head == 0x89));
+    assert!(abandoned[0].read().is_none());
 }
 
 pub fn a_node_short_of_memory_sheds_load_but_can_be_mended(board: Board) {

@@ -60,7 +60,7 @@ scenarios! {
         a_page_from_another_origin_changes_nothing_unless_allowed,
     }
     limits {
-        a_head_may_have_2048_bytes_and_32_headers,
+        unused_headers_are_skipped_up_to_a_limit,
         a_form_may_have_4096_bytes,
         an_event_has_a_short_name_and_a_bounded_payload,
         each_message_of_a_flood_is_answered,

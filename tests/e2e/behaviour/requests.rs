@@ -95,8 +95,11 @@ pub fn a_malformed_request_is_refused(board: Board) {
             assert_eq!(status, Some(400), "{:.200}", request.escape_ascii().to_string());
             reply.unwrap().refused(400);
         }
-        node.exchange(&with("Transfer-Encoding: chunked")).unwrap().refused(411);
+        node.exchange(&with("Transfer-Encoding: chunked")).unwrap().refused(400);
+        node.exchange(&with("Transfer-Encoding: gzip")).unwrap().refused(501);
     });
+    let chunks = format!("{head}Transfer-Encoding: chunked\r\n\r\n8\r\nstate=on\r\n0\r\n\r\n");
+    assert_eq!(node.exchange(chunks.as_bytes()).unwrap().ok()["state"], "on");
 }
 
 pub fn a_request_that_is_cut_short_does_nothing(board: Board) {

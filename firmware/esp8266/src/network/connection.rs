@@ -1,6 +1,7 @@
 //! One TCP connection. Its window reopens only as the engine consumes, which is the back-pressure.
 
 use core::net::SocketAddrV4;
+use core::ops::Range;
 use core::ptr::{NonNull, null_mut};
 
 use spore_node::board::{SEND_WINDOW, TcpState};
@@ -102,7 +103,7 @@ impl Connection {
         let wanted = self.phase != Phase::Lingering;
         self.refusing = wanted && !self.received.push(&[], packet, usize::MAX);
         if !wanted {
-            self.reopen_window(packet.tot_len);
+            self.reopen_window(packet.tot_len, self.received.len() == 0);
         }
         !self.refusing
     }
@@ -117,17 +118,22 @@ impl Connection {
 
     pub(super) fn consume(&mut self, count: usize) {
         let count = self.received.consume(count);
-        self.reopen_window(count);
+        self.reopen_window(count, self.received.len() == 0);
     }
 
-    fn reopen_window(&mut self, count: u16) {
+    pub(super) fn remove(&mut self, range: Range<usize>) {
+        let count = self.received.remove(range);
+        self.reopen_window(count, true);
+    }
+
+    fn reopen_window(&mut self, count: u16, announce_all: bool) {
         let Some(pcb) = self.pcb.map(NonNull::as_ptr) else { return };
         // SAFETY: the pcb is live, and has the room that it is made to announce.
         unsafe {
             tcp_recved(pcb, count);
             // lwIP announces room only by whole segments, so on a reused connection the largest
             // request would never arrive whole.
-            if self.received.len() == 0 {
+            if announce_all {
                 (*pcb).rcv_ann_wnd = (*pcb).rcv_wnd;
             }
         }

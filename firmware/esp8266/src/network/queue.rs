@@ -1,6 +1,7 @@
 //! Received bytes, in equal chunks of the SDK's heap: a flood of tiny packets costs no more than
 //! their bytes, and a freed chunk always fits the next one.
 
+use core::ops::Range;
 use core::ptr::NonNull;
 
 use crate::memory;
@@ -75,6 +76,18 @@ impl Queue {
         self.start = start as u16;
         self.release_if_empty();
         count
+    }
+
+    /// Drops bytes from the middle, by moving those before them up. Returns how many.
+    pub(super) fn remove(&mut self, range: Range<usize>) -> u16 {
+        let gap = range.end.min(self.len()).saturating_sub(range.start);
+        for offset in (0..range.start.min(self.len())).rev() {
+            let mut byte = 0;
+            // SAFETY: both offsets are below the length, so their bytes have been written.
+            self.visit(offset, 1, &mut |held, _, _| byte = unsafe { held.read() });
+            self.visit(offset + gap, 1, &mut |held, _, _| unsafe { held.write(byte) });
+        }
+        self.consume(gap)
     }
 
     fn reserve(&mut self, len: usize) -> bool {

@@ -80,6 +80,11 @@ impl Connection {
         self.received.drain(..count.min(self.received.len()));
     }
 
+    pub fn remove(&mut self, range: std::ops::Range<usize>) {
+        let end = range.end.min(self.received.len());
+        self.received.drain(range.start.min(end)..end);
+    }
+
     pub fn write(&mut self, bytes: &[u8]) {
         if self.unsent.len() + bytes.len() > SEND_QUEUE {
             self.broken = true;

@@ -120,6 +120,10 @@ impl Network for Sockets {
         }
     }
 
+    fn tcp_remove(&mut self, socket: Socket, range: std::ops::Range<usize>) -> bool {
+        self.connection(socket).map(|connection| connection.remove(range)).is_some()
+    }
+
     fn tcp_write(&mut self, socket: Socket, bytes: &[u8]) {
         if let Some(connection) = self.connection(socket) {
             connection.write(bytes);

@@ -1,20 +1,18 @@
-use core::net::Ipv4Addr;
+use core::net::{Ipv4Addr, SocketAddrV4};
 
 use spore_protocol::api::path;
 use spore_protocol::datagram::Profile;
+use spore_protocol::json::Writer;
 
-use super::{
-    refuse_event, write_address, write_mac, write_packed_labels, write_resources, write_route,
+use super::fields::{
+    write_address, write_firmware, write_mac, write_packed_labels, write_resources, write_route,
     write_self,
 };
-use crate::cluster::{self, Flag, ListState, Member, Status};
-use crate::json::Writer;
-use crate::service::Priority;
-use crate::{
-    Context, Cursor, Description, Endpoint, Param, Refused, Reply, Request, Service, Stream, update,
-};
+use super::refusals::refuse_event;
+use super::route::{Answer, Api, Route};
+use crate::cluster::{Entry, ListState, Status};
+use crate::http::{Cursor, Endpoint, Param, Priority, Reply, Request, Stream};
 
-const MEMBERS: usize = 0;
 /// The bit of a cursor's `end` that leaves the routes out.
 const BRIEF: u32 = 1;
 /// The bit that leaves out the routes of each member that has the same as this node.
@@ -22,206 +20,165 @@ const COMPACT: u32 = 0x80;
 const UNKNOWN_PROFILE: Profile<'static> =
     Profile { api_tag: 0, cpu_mhz: 0, flash_size: 0, sdk_version: "", firmware: None };
 
-static DESCRIPTION: Description = Description::new("cluster").tasks(&cluster::TASKS).endpoints(&[
-    Endpoint::get(path::CLUSTER_MEMBERS)
-        .priority(Priority::WhenLow)
-        .params(&[Param::flag("brief"), Param::flag("compact")]),
+pub static EVENT: Route = Route::new(
     Endpoint::post(path::CLUSTER_EVENT)
         .routine()
         .params(&[Param::text("event").required(), Param::text("payload")]),
-]);
+    broadcast,
+);
 
-#[derive(Default)]
-pub struct ClusterApi;
-
-impl Service for ClusterApi {
-    fn describe(&self) -> &'static Description {
-        &DESCRIPTION
-    }
-
-    fn start(&mut self, cx: &mut Context<'_>) {
-        cluster::configure(cx);
-    }
-
-    fn task(&mut self, task: usize, cx: &mut Context<'_>) {
-        match task {
-            cluster::DISCOVERY_SEND => cluster::seek_peers(cx),
-            cluster::HEARTBEAT => cluster::heartbeat(cx),
-            cluster::STATUS_UPDATE => cluster::update_statuses(cx),
-            cluster::MEMBER_INFO_UPDATE => cluster::update_member_info(cx),
-            _ => cluster::print_members(cx),
-        }
-    }
-
-    fn request(
-        &mut self,
-        request: &Request<'_>,
-        reply: &mut Reply<'_>,
-        cx: &mut Context<'_>,
-    ) -> Result<(), Refused> {
-        if request.endpoint() == MEMBERS {
-            reply.json().array("members");
-            let bit_if = |flag, bit| if request.flag(flag) { bit } else { 0 };
-            let end = list_mark(cx) | bit_if("brief", BRIEF) | bit_if("compact", COMPACT);
-            reply.stream(Cursor { end, ..Cursor::at(0) });
-            return Ok(());
-        }
-        let [name, payload] = ["event", "payload"].map(|key| request.text(key).unwrap_or_default());
-        cx.broadcast(name, payload).map_err(|error| refuse_event(reply, error))?;
-        reply.json().flag("success", true).text("message", "the event is sent to the peers");
-        Ok(())
-    }
-
-    /// `item` is 0 for this node and then a member's index plus 1. `part` is 0 for its figures and
-    /// then a route's index plus 1. `end` is the [`list_mark`] at the start, [`BRIEF`] and [`COMPACT`].
-    fn stream(
-        &mut self,
-        _: usize,
-        cursor: &mut Cursor,
-        json: &mut Writer<'_>,
-        cx: &mut Context<'_>,
-    ) -> Stream {
-        let (index, route) = (cursor.item.checked_sub(1), cursor.part.checked_sub(1));
-        let members = &cx.node.cluster.members;
-        let member = index.and_then(|index| members.get(index as usize));
-        let has_more = match (member, route) {
-            (None, None) if cursor.item as usize > members.end() => {
-                return write_end(cx, json, cursor.end & !(BRIEF | COMPACT));
-            }
-            (None, None) if index.is_some() => false,
-            (None, None) => {
-                write_start(
-                    json,
-                    cx.board.address(),
-                    cx.node.ports.http,
-                    cx.now(),
-                    0,
-                    Status::Active,
-                );
-                write_self(cx, json, true);
-                json.array("api");
-                true
-            }
-            (Some(member), None) => {
-                write_member(cx, json, member);
-                true
-            }
-            (_, Some(_)) if cursor.end & BRIEF != 0 => {
-                json.end_array().end_object();
-                false
-            }
-            (Some(member), Some(0))
-                if cursor.end & COMPACT != 0 && cluster::has_our_routes(cx, member) =>
-            {
-                json.end_array().flag("sameApi", true).end_object();
-                false
-            }
-            (_, Some(route)) => {
-                let own = cx.node.registry.endpoint(route as usize).filter(|_| index.is_none());
-                let theirs =
-                    member.and_then(|member| cluster::route_of(cx, member, route as usize));
-                let route = own.map(|own| (own.method, own.path)).or(theirs);
-                match route {
-                    Some((method, path)) => write_route(json, method, path),
-                    None => _ = json.end_array().end_object(),
-                }
-                route.is_some()
-            }
-        };
-        (cursor.item, cursor.part) =
-            if has_more { (cursor.item, cursor.part + 1) } else { (cursor.item + 1, 0) };
-        Stream::More
-    }
+fn broadcast(api: &mut Api<'_>, request: &Request<'_>, reply: &mut Reply<'_>) -> Answer {
+    let [name, payload] = ["event", "payload"].map(|key| request.text(key).unwrap_or_default());
+    api.parts
+        .cluster
+        .broadcast(&mut api.env, name, payload)
+        .map_err(|error| refuse_event(reply, error))?;
+    reply.json().flag("success", true).text("message", "the event is sent to the peers");
+    Ok(())
 }
 
-/// The `cluster` object of the node's status.
-#[inline(never)]
-pub fn write_summary(cx: &Context<'_>, json: &mut Writer<'_>) {
-    json.object("cluster").number("udpPort", cx.node.cluster.configured_port.into());
-    json.number("active", cluster::active_count(cx) as u64)
-        .number("digest", cluster::digest(cx).into());
-    json.text("list", cluster::list_state(cx).name()).end_object();
+pub static MEMBERS: Route = Route::new(
+    Endpoint::get(path::CLUSTER_MEMBERS)
+        .priority(Priority::WhenLow)
+        .params(&[Param::flag("brief"), Param::flag("compact")]),
+    members,
+)
+.streamed(next_member);
+
+fn members(api: &mut Api<'_>, request: &Request<'_>, reply: &mut Reply<'_>) -> Answer {
+    reply.json().array("members");
+    let bit_if = |flag, bit| if request.flag(flag) { bit } else { 0 };
+    let end = list_mark(api) | bit_if("brief", BRIEF) | bit_if("compact", COMPACT);
+    reply.stream(Cursor { end, ..Cursor::at(0) });
+    Ok(())
+}
+
+/// `item` is 0 for this node and then a member's index plus 1. `part` is 0 for its figures and then
+/// a route's index plus 1. `end` is the [`list_mark`] at the start, [`BRIEF`] and [`COMPACT`].
+fn next_member(api: &mut Api<'_>, cursor: &mut Cursor, json: &mut Writer<'_>) -> Stream {
+    let (member, route) =
+        ((cursor.item as usize).checked_sub(1), (cursor.part as usize).checked_sub(1));
+    let has_more = match (member, route) {
+        (None, None) => {
+            let ip = api.env.board.address().unwrap_or(Ipv4Addr::UNSPECIFIED);
+            write_start(
+                json,
+                SocketAddrV4::new(ip, api.env.ports().http),
+                api.env.now(),
+                0,
+                Status::Active,
+            );
+            write_self(api, json, true);
+            json.array("api");
+            true
+        }
+        (Some(index), None) if index >= api.parts.cluster.end() => {
+            return write_end(api, json, cursor.end & !(BRIEF | COMPACT));
+        }
+        (Some(index), None) => api
+            .parts
+            .cluster
+            .entry(&api.env, index)
+            .inspect(|entry| write_member(json, entry))
+            .is_some(),
+        (_, Some(route)) => write_next_route(api, json, member, route, cursor.end),
+    };
+    *cursor = if has_more {
+        Cursor { part: cursor.part + 1, ..*cursor }
+    } else {
+        Cursor { item: cursor.item + 1, part: 0, ..*cursor }
+    };
+    Stream::More
+}
+
+/// Writes a route of a member or of this node, or else ends its entry and returns false.
+fn write_next_route(
+    api: &Api<'_>,
+    json: &mut Writer<'_>,
+    member: Option<usize>,
+    route: usize,
+    options: u32,
+) -> bool {
+    let cluster = &api.parts.cluster;
+    let own_routes = |index| api.endpoint(index).map(|own| (own.method, own.path));
+    let route = match member {
+        _ if options & BRIEF != 0 => None,
+        Some(index) if route == 0 && options & COMPACT != 0 && cluster.has_own_routes(index) => {
+            json.end_array().flag("sameApi", true).end_object();
+            return false;
+        }
+        Some(index) => cluster.route_of(index, route, &own_routes),
+        None => own_routes(route),
+    };
+    match route {
+        Some((method, path)) => write_route(json, method, path),
+        None => _ = json.end_array().end_object(),
+    }
+    route.is_some()
 }
 
 /// Changes when a member is added, or the list's state changes. [`BRIEF`] and [`COMPACT`] are clear.
-fn list_mark(cx: &Context<'_>) -> u32 {
-    u32::from(cx.node.cluster.members.additions()) << 8 | (cluster::list_state(cx) as u32) << 1
+fn list_mark(api: &Api<'_>) -> u32 {
+    let cluster = &api.parts.cluster;
+    u32::from(cluster.additions()) << 8 | (cluster.list_state(&api.env) as u32) << 1
 }
 
 #[inline(never)]
-fn write_end(cx: &Context<'_>, json: &mut Writer<'_>, mark_at_start: u32) -> Stream {
-    let state = match cluster::list_state(cx) {
+fn write_end(api: &Api<'_>, json: &mut Writer<'_>, mark_at_start: u32) -> Stream {
+    let cluster = &api.parts.cluster;
+    let state = match cluster.list_state(&api.env) {
         // A newcomer may have taken a place that the reply had already passed.
-        ListState::Complete if list_mark(cx) != mark_at_start => ListState::Behind,
+        ListState::Complete if list_mark(api) != mark_at_start => ListState::Behind,
         state => state,
     };
-    json.end_array().text("list", state.name());
-    json.number("udpPort", cx.node.cluster.configured_port.into());
-    if let Some(board) = cluster::current_clash(cx) {
-        write_location(
-            json.array("clashes").object(""),
-            Some(*board.address.ip()),
-            board.http_port,
-        );
+    json.end_array().text("list", state.name()).number("udpPort", cluster.configured_port().into());
+    if let Some(address) = cluster.clashing_board(&api.env) {
+        write_location(json.array("clashes").object(""), address);
         json.end_object().end_array();
     }
     Stream::Done
 }
 
-fn write_location(json: &mut Writer<'_>, ip: Option<Ipv4Addr>, port: u16) {
-    write_address(json, "ip", ip);
-    if port != 80 {
-        json.number("port", port.into());
+fn write_location(json: &mut Writer<'_>, address: SocketAddrV4) {
+    write_address(json, "ip", Some(*address.ip()));
+    if address.port() != 80 {
+        json.number("port", address.port().into());
     }
 }
 
 #[inline(never)]
 fn write_start(
     json: &mut Writer<'_>,
-    ip: Option<Ipv4Addr>,
-    port: u16,
+    address: SocketAddrV4,
     last_seen: u64,
     latency: u16,
     status: Status,
 ) {
-    write_location(json.object(""), ip, port);
-    json.number("lastSeen", last_seen)
-        .number("latency", latency.into())
-        .text("status", status.name());
+    write_location(json.object(""), address);
+    json.number("lastSeen", last_seen).number("latency", latency.into());
+    json.text("status", status.name());
 }
 
-fn write_member(cx: &Context<'_>, json: &mut Writer<'_>, member: &Member) {
-    let last_seen = cx.now().saturating_sub(cx.since(member.heard_at).into());
-    write_start(
-        json,
-        Some(member.ip()),
-        member.http_port,
-        last_seen,
-        member.latency,
-        member.status,
-    );
-    let pool = &cx.node.cluster.pool;
-    let if_current = |flag, handle| if member.has(flag) { pool.get(handle) } else { &[] };
-    let profile = Profile::parse(if_current(Flag::CurrentProfile, member.profile));
-    if profile.is_some() || member.is_native() || member.chip_id != 0 {
-        let profile = profile.as_ref().unwrap_or(&UNKNOWN_PROFILE);
+fn write_member(json: &mut Writer<'_>, member: &Entry<'_>) {
+    write_start(json, member.http_address, member.last_seen, member.latency, member.status);
+    if member.profile.is_some() || member.uptime.is_some() || member.chip_id != 0 {
+        let profile = member.profile.as_ref().unwrap_or(&UNKNOWN_PROFILE);
         write_resources(json.object("resources"), member.free_heap, member.chip_id, profile);
         json.end_object();
     }
-    json.text("hostname", member.hostname.as_str());
-    if let Some(mac) = member.mac() {
-        write_mac(json, "mac", &mac);
+    json.text("hostname", member.hostname);
+    if let Some(mac) = &member.mac {
+        write_mac(json, "mac", mac);
     }
-    if member.is_incomplete() {
+    if member.is_incomplete {
         json.flag("incomplete", true);
     }
-    write_packed_labels(json, if_current(Flag::CurrentLabels, member.labels));
-    if let Some(firmware) = profile.and_then(|profile| profile.firmware) {
-        update::write_firmware(json, &firmware, Some(member.has(Flag::OnTrial)));
+    write_packed_labels(json, member.packed_labels);
+    if let Some(firmware) = member.profile.as_ref().and_then(|profile| profile.firmware.as_ref()) {
+        write_firmware(json, firmware, Some(member.is_on_trial));
     }
-    if member.is_native() {
-        // Of a silent member, only what it had reached is known.
-        json.number("uptime", member.uptime(if member.is_active() { cx.now() } else { last_seen }));
+    if let Some(uptime) = member.uptime {
+        json.number("uptime", uptime);
     }
     json.array("api");
 }

@@ -1,12 +1,7 @@
 //! When a node calls for peers, and when it broadcasts its details.
 
-use core::net::SocketAddrV4;
-
-use spore_protocol::datagram::DISCOVERY;
-
-use super::presence::{Say, send};
-use super::{DISCOVERY_SEND, HEARTBEAT, Status, hears_classic, members, wire};
-use crate::Context;
+use super::tasks::{DISCOVERY_SEND, HEARTBEAT};
+use crate::base::Env;
 
 const JOINING_ROUNDS: u8 = 3;
 const ANNOUNCEMENT_GAP: u64 = 250;
@@ -35,59 +30,50 @@ impl Announcer {
     pub fn call_again(&mut self) {
         self.joining_rounds = self.joining_rounds.max(1);
     }
-}
 
-/// Starts looking for peers, as after a new address.
-pub fn join(cx: &mut Context<'_>) {
-    cx.node.cluster.announcer.joining_rounds = JOINING_ROUNDS;
-    // A classic member that had this address would live on, since the node would poll itself.
-    let own = cx.board.address().map(|ip| SocketAddrV4::new(ip, cx.node.ports.udp));
-    let former = cx.node.cluster.members.find(|one| !one.is_native() && Some(one.address) == own);
-    former.inspect(|&index| members::remove(cx, index));
-    let (now, random) = (cx.now(), cx.random());
-    if let Some([discovery, heartbeat]) =
-        cx.node.tasks.all.get_disjoint_mut([DISCOVERY_SEND, HEARTBEAT]).ok().as_mut()
-    {
-        discovery.due_at = now;
-        // Nodes on one fuse boot together, and should not beat together.
-        heartbeat.due_at = now + u64::from(random % heartbeat.interval);
+    /// Starts looking for peers, as after a new address.
+    pub fn join(&mut self, env: &mut Env<'_>) {
+        self.joining_rounds = JOINING_ROUNDS;
+        let (now, random) = (env.now(), env.board.random());
+        let tasks = env.base.tasks.all_mut().get_disjoint_mut([DISCOVERY_SEND, HEARTBEAT]);
+        let Ok([discovery, heartbeat]) = tasks else { return };
+        discovery.run_next_at(now);
+        // Nodes on one fuse boot together, and should not send their heartbeats together.
+        heartbeat.run_next_at(now + u64::from(random % heartbeat.interval()));
         // Where calls are rare or switched off, the peers' heartbeats introduce them.
-        let calling = discovery.interval.saturating_mul(u32::from(JOINING_ROUNDS) - 1);
-        let wait =
-            if discovery.running { calling.min(heartbeat.interval) } else { heartbeat.interval };
-        cx.node.cluster.announcer.joined_at = now + u64::from(wait) + u64::from(ANSWER_TIME);
+        let calling = discovery.interval().saturating_mul(u32::from(JOINING_ROUNDS) - 1);
+        let wait = if discovery.is_running() {
+            calling.min(heartbeat.interval())
+        } else {
+            heartbeat.interval()
+        };
+        self.joined_at = now + u64::from(wait) + u64::from(ANSWER_TIME);
     }
-}
 
-/// Calls for peers, while joining or alone.
-pub fn seek_peers(cx: &mut Context<'_>) {
-    let cluster = &mut cx.node.cluster;
-    if cluster.announcer.joining_rounds == 0 && cluster.members.count(Status::Active) > 0 {
-        return;
+    /// Whether to call for peers in this round, as a node does while it is joining or alone.
+    pub fn take_call(&mut self, is_alone: bool) -> bool {
+        let should_call = self.joining_rounds > 0 || is_alone;
+        self.joining_rounds = self.joining_rounds.saturating_sub(1);
+        should_call
     }
-    cluster.announcer.joining_rounds = cluster.announcer.joining_rounds.saturating_sub(1);
-    send(cx, None, Say { details: true, joining: true, ..Say::default() });
-    if hears_classic(cx) {
-        wire::send(cx, None, DISCOVERY);
-    }
-}
 
-/// Broadcasts the details after a random pause, so that one datagram serves every newcomer and a
-/// whole cluster does not answer at once.
-pub fn announce_soon(cx: &mut Context<'_>) {
-    let spread = 1 + 2 * cx.node.cluster.members.end() as u32;
-    let pause = cx.random() % spread;
-    let earliest = cx.after(pause);
-    let announcer = &mut cx.node.cluster.announcer;
-    if !core::mem::replace(&mut announcer.is_due, true) {
-        announcer.at = announcer.at.max(earliest);
+    /// Plans a broadcast of the details after a random pause, so that one datagram serves every
+    /// newcomer and a whole cluster does not answer at once.
+    #[inline(never)]
+    pub fn announce_soon(&mut self, env: &mut Env<'_>, peers: usize) {
+        let pause = env.board.random() % (1 + 2 * peers as u32);
+        if !core::mem::replace(&mut self.is_due, true) {
+            self.at = self.at.max(env.after(pause));
+        }
     }
-}
 
-pub fn announce_if_due(cx: &mut Context<'_>) {
-    if cx.node.cluster.announcer.is_due && cx.reached(cx.node.cluster.announcer.at) {
-        let gap = ANNOUNCEMENT_GAP.max(4 * cx.node.cluster.members.end() as u64);
-        (cx.node.cluster.announcer.is_due, cx.node.cluster.announcer.at) = (false, cx.now() + gap);
-        send(cx, None, Say { details: true, ..Say::default() });
+    /// Whether to broadcast the details now.
+    pub fn take_announcement(&mut self, env: &mut Env<'_>, peers: usize) -> bool {
+        if !(self.is_due && env.reached(self.at)) {
+            return false;
+        }
+        self.is_due = false;
+        self.at = env.now() + ANNOUNCEMENT_GAP.max(4 * peers as u64);
+        true
     }
 }

@@ -8,8 +8,9 @@ use core::net::{Ipv4Addr, SocketAddrV4};
 
 use spore_protocol::datagram::Sender;
 
-use super::{Member, members};
-use crate::Context;
+use super::member::Member;
+use super::members::Members;
+use crate::base::Env;
 
 /// A board that is not listed.
 #[derive(Clone, Copy)]
@@ -49,55 +50,60 @@ impl Clash {
             heard_until: 0,
         }
     }
-}
 
-/// The board that is heard but not listed, if there is one.
-#[inline(never)]
-pub fn current(cx: &Context<'_>) -> Option<Unlisted> {
-    let Clash { board, heard_until } = cx.node.cluster.clash;
-    (cx.now() < heard_until && is_identity_taken(cx, &board)).then_some(board)
-}
-
-/// Whether the board cannot be told from this node, or from an active member at another address.
-fn is_identity_taken(cx: &Context<'_>, board: &Unlisted) -> bool {
-    let mut active = cx.node.cluster.members.iter().filter(|one| one.is_active());
-    let facts = cx.board.facts();
-    board.resembles(facts.chip_id, Some(facts.mac))
-        || active.any(|one| board.resembles(one.chip_id, one.mac()) && one.address != board.address)
-}
-
-/// Whether a native sender is the remembered board, and must stay unlisted.
-#[inline(never)]
-pub fn keeps_out(cx: &Context<'_>, sender: &Sender) -> bool {
-    let board = &cx.node.cluster.clash.board;
-    (board.chip_id, board.session) == (sender.chip_id, sender.session)
-        && is_identity_taken(cx, board)
-}
-
-/// Whether the remembered board has this chip id and address.
-pub fn remembers(cx: &Context<'_>, chip_id: u32, address: SocketAddrV4) -> bool {
-    let board = &cx.node.cluster.clash.board;
-    (board.chip_id, board.address) == (chip_id, address)
-}
-
-/// Notes that `board` has lost its entry to the board at `successor`.
-#[inline(never)]
-pub fn note_displaced(cx: &mut Context<'_>, board: Unlisted, successor: SocketAddrV4) {
-    if current(cx).is_none_or(|known| known.address == successor) {
-        cx.node.cluster.clash = Clash { board, heard_until: 0 };
+    /// The board that is heard but not listed, if there is one.
+    #[inline(never)]
+    pub fn current(&self, env: &Env<'_>, members: &Members) -> Option<Unlisted> {
+        (env.now() < self.heard_until && self.is_identity_taken(env, members)).then_some(self.board)
     }
-}
 
-/// Notes a sign of life from a board that cannot be listed.
-#[inline(never)]
-pub fn note_heard(cx: &mut Context<'_>, board: Unlisted) {
-    // Its classic datagrams may have got it an entry before it was recognized.
-    if let Some(index) =
-        cx.node.cluster.members.find(|one| one.address == board.address && !one.is_native())
-    {
-        members::remove(cx, index);
+    /// Whether the board cannot be told from this node, or from an active member at another address.
+    fn is_identity_taken(&self, env: &Env<'_>, members: &Members) -> bool {
+        let board = &self.board;
+        let mut active = members.iter().filter(|one| one.is_active());
+        let facts = env.board.facts();
+        board.resembles(facts.chip_id, Some(facts.mac))
+            || active
+                .any(|one| board.resembles(one.chip_id, one.mac()) && one.address != board.address)
     }
-    // Nothing probes it, so this must outlast a lost heartbeat or two.
-    let heard_until = cx.after(cx.node.cluster.timing.active / 5 * 8);
-    cx.node.cluster.clash = Clash { board, heard_until };
+
+    /// Whether a native sender is the remembered board, and must stay unlisted.
+    #[inline(never)]
+    pub fn keeps_out(&self, env: &Env<'_>, members: &Members, sender: &Sender) -> bool {
+        let board = &self.board;
+        (board.chip_id, board.session) == (sender.chip_id, sender.session)
+            && self.is_identity_taken(env, members)
+    }
+
+    /// Whether the remembered board has this chip id and address.
+    pub fn remembers(&self, chip_id: u32, address: SocketAddrV4) -> bool {
+        let board = &self.board;
+        (board.chip_id, board.address) == (chip_id, address)
+    }
+
+    /// Notes that `board` has lost its entry to the board at `successor`.
+    #[inline(never)]
+    pub fn note_displaced(
+        &mut self,
+        env: &Env<'_>,
+        members: &Members,
+        board: Unlisted,
+        successor: SocketAddrV4,
+    ) {
+        if self.current(env, members).is_none_or(|known| known.address == successor) {
+            *self = Self { board, heard_until: 0 };
+        }
+    }
+
+    /// Notes a sign of life from a board that cannot be listed.
+    #[inline(never)]
+    pub fn note_heard(&mut self, env: &mut Env<'_>, members: &mut Members, board: Unlisted) {
+        // Its classic datagrams may have got it an entry before it was recognized.
+        if let Some(index) = members.find(|one| one.address == board.address && !one.is_native()) {
+            members.remove(env, index);
+        }
+        // Nothing probes it, so this must outlast a lost heartbeat or two.
+        let heard_until = env.after(members.thresholds().active / 5 * 8);
+        *self = Self { board, heard_until };
+    }
 }

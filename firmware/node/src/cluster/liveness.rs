@@ -2,10 +2,14 @@
 
 use spore_protocol::datagram::DISCOVERY;
 
-use super::presence::{self, Say};
-use super::{STATUS_UPDATE, Status, hears_classic, members, repair, wire};
-use crate::log::format_into;
-use crate::{Context, Level};
+use super::member::Status;
+use super::presence::{self, PresenceOptions};
+use super::repair;
+use super::state::Cluster;
+use super::tasks::{MEMBER_INFO_UPDATE, STATUS_UPDATE};
+use super::wire::{self, hears_classic};
+use crate::base::log::format_into;
+use crate::base::{Env, Level};
 
 /// Sent in the last seconds before a member would be demoted.
 const QUICK_PROBES: u8 = 10;
@@ -16,76 +20,87 @@ const CHANGES_PER_SWEEP: usize = 4;
 
 /// Sends the probes and requests that are due, and plans the next visit.
 #[inline(never)]
-pub fn attend_members(cx: &mut Context<'_>) {
-    let mut wait = cx.node.cluster.timing.active / 2;
-    for index in 0..cx.node.cluster.members.end() {
-        let waits = [repair::ask_again_if_due(cx, index), probe_if_due(cx, index)];
+pub fn check_members(cluster: &mut Cluster, env: &mut Env<'_>) {
+    let mut wait = cluster.members.thresholds().active / 2;
+    for index in 0..cluster.members.end() {
+        let waits =
+            [repair::ask_again_if_due(cluster, env, index), probe_if_due(cluster, env, index)];
         wait = waits.into_iter().flatten().fold(wait, u32::min);
     }
-    cx.node.cluster.attend_at = cx.after(wait);
-    cx.wake_in(wait);
+    cluster.members.set_next_check(env.after(wait));
+    env.wake_in(wait);
 }
 
 /// Returns how long until the member needs another look.
-fn probe_if_due(cx: &mut Context<'_>, index: usize) -> Option<u32> {
-    let active = cx.node.cluster.timing.active;
+fn probe_if_due(cluster: &mut Cluster, env: &mut Env<'_>, index: usize) -> Option<u32> {
+    let active = cluster.members.thresholds().active;
     let lead = (active / 3).min(3000);
     let gap =
         |probes| if probes < QUICK_PROBES { lead / u32::from(QUICK_PROBES) } else { active / 2 };
-    let member = cx.node.cluster.members.get(index)?;
+    let member = cluster.members.get(index)?;
     let wait = match member.probes {
-        0 => (active - lead).saturating_sub(cx.since(member.heard_at)),
-        probes => gap(probes).saturating_sub(cx.since(member.asked_at)),
+        0 => (active - lead).saturating_sub(env.since(member.heard_at)),
+        probes => gap(probes).saturating_sub(env.since(member.asked_at)),
     };
     if wait > 0 {
         return Some(wait);
     }
-    probe(cx, index);
-    let now = cx.stamp();
-    let member = cx.node.cluster.members.get_mut(index)?;
-    (member.probes, member.asked_at) = (member.probes.saturating_add(1), now);
+    probe(cluster, env, index);
+    let now = env.stamp();
+    let member = cluster.members.get_mut(index)?;
+    member.probes = member.probes.saturating_add(1);
+    member.asked_at = now;
     Some(gap(member.probes))
 }
 
-fn probe(cx: &mut Context<'_>, index: usize) {
-    let Some(member) = cx.node.cluster.members.get(index) else { return };
+fn probe(cluster: &mut Cluster, env: &mut Env<'_>, index: usize) {
+    let Some(member) = cluster.members.get(index) else { return };
     let to = Some(member.address);
     if member.is_native() {
         let wants_details = member.is_incomplete();
-        presence::send(cx, to, Say { wants_answer: true, wants_details, ..Say::default() });
-    } else if hears_classic(cx) {
-        wire::send(cx, to, DISCOVERY);
+        presence::send(
+            cluster,
+            env,
+            to,
+            PresenceOptions { wants_answer: true, wants_details, ..PresenceOptions::default() },
+        );
+    } else if hears_classic(env) {
+        wire::send(env, to, DISCOVERY);
     }
 }
 
 /// Probes one native member, another each time, for the latency.
-pub fn ping_next(cx: &mut Context<'_>) {
-    let turn = cx.node.tasks.all.get(super::MEMBER_INFO_UPDATE).map_or(0, |task| task.run_count);
+pub fn ping_next(cluster: &mut Cluster, env: &mut Env<'_>) {
+    let turn = env.base.tasks.all().get(MEMBER_INFO_UPDATE).map_or(0, |task| task.runs().count);
     // The session staggers the nodes, or all would ask the same member.
-    let turn = turn.wrapping_add(cx.node.cluster.session) as usize;
-    let index = turn % cx.node.cluster.members.end().max(1);
-    if cx.node.cluster.members.get(index).is_some_and(|one| one.is_native() && one.is_active()) {
-        probe(cx, index);
+    let turn = turn.wrapping_add(cluster.wire.session()) as usize;
+    let index = turn % cluster.members.end().max(1);
+    if cluster.members.get(index).is_some_and(|one| one.is_native() && one.is_active()) {
+        probe(cluster, env, index);
     }
 }
 
-pub fn update_statuses(cx: &mut Context<'_>) {
+pub fn update_statuses(cluster: &mut Cluster, env: &mut Env<'_>) {
     let mut changes = 0;
-    for index in 0..cx.node.cluster.members.end() {
-        let (member, timing) = (cx.node.cluster.members.get(index), &cx.node.cluster.timing);
+    for index in 0..cluster.members.end() {
+        let (member, thresholds) = (cluster.members.get(index), *cluster.members.thresholds());
         let Some(member) = member.filter(|member| member.probes >= PROBES_BEFORE_DEMOTION) else {
             continue;
         };
-        let silence = cx.since(member.heard_at);
-        if silence >= timing.forgotten {
-            members::remove(cx, index);
+        let silence = env.since(member.heard_at);
+        if silence >= thresholds.listed {
+            cluster.members.remove(env, index);
             changes += 1;
-        } else if silence >= timing.active {
-            let status = if silence >= timing.inactive { Status::Dead } else { Status::Inactive };
-            changes += usize::from(members::set_status(cx, index, status));
+        } else if silence >= thresholds.active {
+            let status =
+                if silence >= thresholds.inactive { Status::Dead } else { Status::Inactive };
+            changes += usize::from(cluster.members.set_status(env, index, status));
         }
         if changes == CHANGES_PER_SWEEP {
-            cx.node.tasks.all[STATUS_UPDATE].due_at = cx.after(1);
+            let soon = env.after(1);
+            if let Some(task) = env.base.tasks.all_mut().get_mut(STATUS_UPDATE) {
+                task.run_next_at(soon);
+            }
             return;
         }
     }
@@ -93,17 +108,17 @@ pub fn update_statuses(cx: &mut Context<'_>) {
 
 /// To the serial port only: it would soon fill the log in RAM. A line takes the port 5 ms, so each
 /// member gets its own only at debug level.
-pub fn print_members(cx: &mut Context<'_>) {
-    let (members, mut line) = (&cx.node.cluster.members, [0; 80]);
-    if !cx.node.log.keeps(Level::Info) {
+pub fn print_members(cluster: &Cluster, env: &mut Env<'_>) {
+    let (members, mut line) = (&cluster.members, [0; 80]);
+    if !env.base.log.keeps(Level::Info) {
         return;
     }
     let [active, inactive, dead] =
         [Status::Active, Status::Inactive, Status::Dead].map(|status| members.count(status) as u32);
     let summary = format_args!("members: {} active, {inactive} inactive, {dead} dead", active + 1);
-    cx.board.log(format_into(&mut line, summary));
-    for member in members.iter().filter(|_| cx.node.log.keeps(Level::Debug)) {
+    env.board.log(format_into(&mut line, summary));
+    for member in members.iter().filter(|_| env.base.log.keeps(Level::Debug)) {
         let (name, ip, status) = (member.hostname.as_str(), member.ip(), member.status.name());
-        cx.board.log(format_into(&mut line, format_args!("  {name} {ip} {status}")));
+        env.board.log(format_into(&mut line, format_args!("  {name} {ip} {status}")));
     }
 }

@@ -3,7 +3,7 @@
 use core::net::{Ipv4Addr, SocketAddrV4};
 
 use super::pool::Handle;
-use crate::settings::Hostname;
+use crate::base::Hostname;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Status {
@@ -37,7 +37,7 @@ pub enum Flag {
 /// classic way.
 const CLASSIC_ANSWER: u8 = 32;
 
-/// Times are [stamps](crate::Context::stamp).
+/// Times are stamps: the low half of the clock.
 pub struct Member {
     pub hostname: Hostname,
     /// Its cluster socket.
@@ -49,7 +49,7 @@ pub struct Member {
     pub latency: u16,
     pub chip_id: u32,
     /// Zeros if it is not known.
-    pub(super) mac: [u8; 6],
+    pub mac: [u8; 6],
     pub free_heap: u32,
     /// Its uptime less ours, in 40 bits (34 years): any more would pad every member.
     uptime_lead: [u8; 5],
@@ -57,22 +57,22 @@ pub struct Member {
     pub labels: Handle,
     pub routes: Handle,
     /// Zero while its details are not current.
-    pub(super) details_tag: u16,
-    pub(super) session: u32,
-    pub(super) counter: u32,
+    pub details_tag: u16,
+    pub session: u32,
+    pub counter: u32,
     /// When its session and address were last established.
-    pub(super) admitted_at: u32,
+    pub admitted_at: u32,
     /// When it was last probed or asked for events.
-    pub(super) asked_at: u32,
-    pub(super) probes: u8,
-    pub(super) next_event: u32,
+    pub asked_at: u32,
+    pub probes: u8,
+    pub next_event: u32,
     /// How many of its events from `next_event` on are known to exist.
-    pub(super) missing_events: u16,
-    pub(super) repair_requests: u8,
+    pub missing_events: u16,
+    pub repair_requests: u8,
 }
 
 impl Member {
-    pub(super) fn new(address: SocketAddrV4, hostname: Hostname, now: u32) -> Self {
+    pub fn new(address: SocketAddrV4, hostname: Hostname, now: u32) -> Self {
         Self {
             hostname,
             address,
@@ -112,7 +112,7 @@ impl Member {
         self.flags & flag as u8 != 0
     }
 
-    pub(super) fn set(&mut self, flag: Flag, value: bool) {
+    pub fn set(&mut self, flag: Flag, value: bool) {
         self.flags = if value { self.flags | flag as u8 } else { self.flags & !(flag as u8) };
     }
 
@@ -129,19 +129,19 @@ impl Member {
     }
 
     /// The stored profile stays, so that its routes need not be fetched again if it is unchanged.
-    pub(super) fn outdate_details(&mut self) {
+    pub fn outdate_details(&mut self) {
         self.set(Flag::CurrentProfile, false);
         self.set(Flag::CurrentLabels, false);
         self.details_tag = 0;
     }
 
     /// Returns how many there have been since it was last heard, up to 7.
-    pub(super) fn count_classic_answer(&mut self) -> u8 {
+    pub fn count_classic_answer(&mut self) -> u8 {
         self.flags = self.flags.checked_add(CLASSIC_ANSWER).unwrap_or(self.flags);
         self.flags / CLASSIC_ANSWER
     }
 
-    pub(super) fn note_heard(&mut self, now: u32) {
+    pub fn note_heard(&mut self, now: u32) {
         self.heard_at = now;
         self.probes = 0;
         self.flags %= CLASSIC_ANSWER;
@@ -152,13 +152,13 @@ impl Member {
         now.wrapping_add(lead) & ((1 << 40) - 1)
     }
 
-    pub(super) fn set_uptime(&mut self, uptime: u64, now: u64) {
+    pub fn set_uptime(&mut self, uptime: u64, now: u64) {
         let [_, _, _, lead @ ..] = uptime.wrapping_sub(now).to_be_bytes();
         self.uptime_lead = lead;
     }
 
     /// Returns whether the change is worth an event: free heap wobbles all the time.
-    pub(super) fn set_free_heap(&mut self, free_heap: u32) -> bool {
+    pub fn set_free_heap(&mut self, free_heap: u32) -> bool {
         core::mem::replace(&mut self.free_heap, free_heap).abs_diff(free_heap) >= 1024
     }
 }

@@ -2,14 +2,22 @@
 
 use core::net::SocketAddrV4;
 
+use spore_protocol::config::settings as keys;
 use spore_protocol::datagram::Sender;
+use spore_protocol::json::Writer;
 
-use super::{Member, Status, summary};
-use crate::events::{self, Origin};
-use crate::health::Dropped;
-use crate::json::Writer;
-use crate::settings::Hostname;
-use crate::{Context, Level, capacity};
+use super::member::{Flag, Member, Status};
+use super::pool::Handle;
+use crate::base::events::Origin;
+use crate::base::{Dropped, Env, Hostname, Level, capacity};
+
+/// After how many milliseconds of silence a member stops being each of these.
+#[derive(Clone, Copy)]
+pub struct Thresholds {
+    pub active: u32,
+    pub inactive: u32,
+    pub listed: u32,
+}
 
 /// A member keeps its index for as long as it is listed, so that a reply can walk the table slowly.
 pub struct Members {
@@ -19,6 +27,13 @@ pub struct Members {
     /// Whether two boards with one chip id have been listed since boot, this node included.
     has_shared_chip_id: bool,
     additions: u16,
+    thresholds: Thresholds,
+    /// Until when a node that was heard and not listed may still be missing from the table.
+    left_out_until: u64,
+    /// When a member may next need a probe or a request for lost events.
+    next_check: u64,
+    /// False if no member has [`Flag::NeedsPoll`], which spares each poll a search.
+    may_need_poll: bool,
 }
 
 impl Members {
@@ -28,7 +43,66 @@ impl Members {
             peer_counts: [0; capacity::PEERS],
             has_shared_chip_id: false,
             additions: 0,
+            thresholds: Thresholds { active: 0, inactive: 0, listed: 0 },
+            left_out_until: 0,
+            next_check: 0,
+            may_need_poll: false,
         }
+    }
+
+    pub fn apply_settings(&mut self, env: &Env<'_>) {
+        let active = env.number(&keys::ACTIVE_THRESHOLD);
+        let inactive = env.number(&keys::INACTIVE_THRESHOLD).max(active);
+        let listed = env.number(&keys::DEAD_THRESHOLD).max(inactive);
+        self.thresholds = Thresholds { active, inactive, listed };
+        self.next_check = 0;
+    }
+
+    pub fn thresholds(&self) -> &Thresholds {
+        &self.thresholds
+    }
+
+    pub fn next_check(&self) -> u64 {
+        self.next_check
+    }
+
+    pub fn set_next_check(&mut self, time: u64) {
+        self.next_check = time;
+    }
+
+    /// Notes that a node was heard and could not be listed. If it lives, it speaks again before this
+    /// runs out.
+    pub fn note_left_out(&mut self, env: &Env<'_>) {
+        self.left_out_until = env.after(self.thresholds.active);
+    }
+
+    pub fn has_left_out(&self, now: u64) -> bool {
+        now < self.left_out_until
+    }
+
+    pub fn set_needs_poll(&mut self, index: usize, needs_poll: bool) {
+        if let Some(member) = self.get_mut(index) {
+            member.set(Flag::NeedsPoll, needs_poll);
+            self.may_need_poll |= needs_poll;
+        }
+    }
+
+    /// The next member to poll. It goes on after `last`, so that slow members cannot starve those
+    /// behind them.
+    pub fn take_next_to_poll(&mut self, last: usize) -> Option<usize> {
+        if !self.may_need_poll {
+            return None;
+        }
+        let mut in_turn = (1..=self.end()).map(|step| (last + step) % self.end());
+        let next =
+            in_turn.find(|&index| self.get(index).is_some_and(|one| one.has(Flag::NeedsPoll)));
+        self.may_need_poll = next.is_some();
+        self.set_needs_poll(next?, false);
+        next
+    }
+
+    pub fn uses(&self, handle: Handle) -> bool {
+        self.iter().any(|one| [one.profile, one.labels, one.routes].contains(&handle))
     }
 
     /// One more than the highest index.
@@ -40,29 +114,25 @@ impl Members {
         self.slots.get(index)?.as_ref()
     }
 
-    pub(super) fn get_mut(&mut self, index: usize) -> Option<&mut Member> {
+    pub fn get_mut(&mut self, index: usize) -> Option<&mut Member> {
         self.slots.get_mut(index)?.as_mut()
     }
 
-    pub(super) fn iter(&self) -> impl Iterator<Item = &Member> {
+    pub fn iter(&self) -> impl Iterator<Item = &Member> {
         self.slots.iter().flatten()
     }
 
-    pub(super) fn iter_mut(&mut self) -> impl Iterator<Item = &mut Member> {
-        self.slots.iter_mut().flatten()
-    }
-
-    pub(super) fn find(&self, wanted: impl Fn(&Member) -> bool) -> Option<usize> {
+    pub fn find(&self, wanted: impl Fn(&Member) -> bool) -> Option<usize> {
         self.slots.iter().position(|member| member.as_ref().is_some_and(&wanted))
     }
 
     #[inline(never)]
-    pub(super) fn at(&self, address: SocketAddrV4) -> Option<usize> {
+    pub fn at(&self, address: SocketAddrV4) -> Option<usize> {
         self.find(|member| member.address == address)
     }
 
     #[inline(never)]
-    pub(super) fn in_session(&self, sender: &Sender) -> Option<usize> {
+    pub fn in_session(&self, sender: &Sender) -> Option<usize> {
         self.find(|one| {
             (one.chip_id, one.session) == (sender.chip_id, sender.session) && one.is_native()
         })
@@ -70,7 +140,7 @@ impl Members {
 
     /// The member that is the sender's board, or that cannot be told from it.
     #[inline(never)]
-    pub(super) fn of_board(
+    pub fn of_board(
         &self,
         sender: &Sender,
         mac: Option<[u8; 6]>,
@@ -94,7 +164,7 @@ impl Members {
         candidates.max().map(|(_, index)| index)
     }
 
-    pub(super) fn check_for_shared_chip_id(&mut self, chip_id: u32, own_chip_id: u32) {
+    pub fn check_for_shared_chip_id(&mut self, chip_id: u32, own_chip_id: u32) {
         let holders = self.iter().filter(|one| one.chip_id == chip_id).count();
         self.has_shared_chip_id |= chip_id == own_chip_id || holders > 1;
     }
@@ -102,7 +172,7 @@ impl Members {
     /// The active peers as older firmware counts them, which lists one board for each chip id. If
     /// it heard a higher number, it would call for the missing peer for ever.
     #[inline(never)]
-    pub(super) fn count_active_by_chip_id(&self, own_chip_id: u32) -> usize {
+    pub fn count_active_by_chip_id(&self, own_chip_id: u32) -> usize {
         let active = || self.iter().filter(|one| one.is_active());
         let is_repeat = |position: usize, member: &Member| {
             member.is_native()
@@ -115,14 +185,14 @@ impl Members {
             .count()
     }
 
-    pub(super) fn set_peer_count(&mut self, index: usize, peers: u8) {
+    pub fn set_peer_count(&mut self, index: usize, peers: u8) {
         if let Some(count) = self.peer_counts.get_mut(index) {
             *count = peers;
         }
     }
 
     /// Whether an active member last said that it has more active peers than this node has now.
-    pub(super) fn is_behind_a_peer(&self) -> bool {
+    pub fn is_behind_a_peer(&self) -> bool {
         let own = self.count(Status::Active);
         self.slots.iter().zip(&self.peer_counts).any(|(member, &peers)| {
             usize::from(peers) > own && member.as_ref().is_some_and(Member::is_active)
@@ -135,13 +205,13 @@ impl Members {
     }
 
     #[inline(never)]
-    pub(super) fn count(&self, status: Status) -> usize {
+    pub fn count(&self, status: Status) -> usize {
         self.iter().filter(|member| member.status == status).count()
     }
 
     /// Where a newcomer would go. It never takes the place of an active member.
     #[inline(never)]
-    pub(super) fn vacancy(&self) -> Option<usize> {
+    pub fn vacancy(&self) -> Option<usize> {
         (self.slots.iter().position(Option::is_none))
             .or((!self.slots.is_full()).then_some(self.slots.len()))
             .or_else(|| self.find(|member| member.status == Status::Dead))
@@ -149,80 +219,88 @@ impl Members {
     }
 }
 
-/// Lists a new member, as a classic one of which nothing more is known.
-#[inline(never)]
-pub(super) fn add(cx: &mut Context<'_>, address: SocketAddrV4, hostname: &str) -> Option<usize> {
-    let member = Member::new(address, Hostname::new(hostname.as_bytes()), cx.stamp());
-    let members = &mut cx.node.cluster.members;
-    let Some(index) = members.vacancy() else {
-        cx.node.health.count(Dropped::Member);
-        summary::note_left_out(cx);
-        return None;
-    };
-    match members.slots.get_mut(index) {
-        Some(slot) => *slot = Some(member),
-        None => members.slots.push(Some(member)).ok()?,
+/// Changes to the table, each of which fires its events.
+impl Members {
+    /// Lists a new member, as a classic one of which nothing more is known.
+    #[inline(never)]
+    pub fn add(
+        &mut self,
+        env: &mut Env<'_>,
+        address: SocketAddrV4,
+        hostname: &str,
+    ) -> Option<usize> {
+        let member = Member::new(address, Hostname::new(hostname.as_bytes()), env.stamp());
+
+        let Some(index) = self.vacancy() else {
+            env.count_drop(Dropped::Member);
+            self.note_left_out(env);
+            return None;
+        };
+        match self.slots.get_mut(index) {
+            Some(slot) => *slot = Some(member),
+            None => self.slots.push(Some(member)).ok()?,
+        }
+        self.set_peer_count(index, 0);
+        self.additions = self.additions.wrapping_add(1);
+        self.next_check = 0;
+        env.log(Level::Debug, format_args!("{hostname} joined from {}", address.ip()));
+        self.report(env, "node_discovered", index);
+        self.report_list(env);
+        Some(index)
     }
-    members.set_peer_count(index, 0);
-    members.additions = members.additions.wrapping_add(1);
-    cx.node.cluster.attend_at = 0;
-    cx.log(Level::Debug, format_args!("{hostname} joined from {}", address.ip()));
-    report(cx, "node_discovered", index);
-    report_list(cx);
-    Some(index)
-}
 
-#[inline(never)]
-pub(super) fn remove(cx: &mut Context<'_>, index: usize) {
-    if cx.node.cluster.members.slots.get_mut(index).and_then(Option::take).is_some() {
-        report_list(cx);
+    #[inline(never)]
+    pub fn remove(&mut self, env: &mut Env<'_>, index: usize) {
+        if self.slots.get_mut(index).and_then(Option::take).is_some() {
+            self.report_list(env);
+        }
     }
-}
 
-/// Notes a sign of life. Returns whether the member had been demoted.
-#[inline(never)]
-pub(super) fn heard(cx: &mut Context<'_>, index: usize) -> bool {
-    let now = cx.stamp();
-    let Some(member) = cx.node.cluster.members.get_mut(index) else { return false };
-    member.note_heard(now);
-    set_status(cx, index, Status::Active)
-}
-
-/// Returns whether that was a change.
-#[inline(never)]
-pub(super) fn set_status(cx: &mut Context<'_>, index: usize, status: Status) -> bool {
-    let Some(member) = cx.node.cluster.members.get_mut(index) else { return false };
-    if core::mem::replace(&mut member.status, status) == status {
-        return false;
+    /// Notes a sign of life. Returns whether the member had been demoted.
+    #[inline(never)]
+    pub fn note_heard(&mut self, env: &mut Env<'_>, index: usize) -> bool {
+        let now = env.stamp();
+        let Some(member) = self.get_mut(index) else { return false };
+        member.note_heard(now);
+        self.set_status(env, index, Status::Active)
     }
-    let hostname = member.hostname;
-    cx.node.cluster.attend_at = 0;
-    cx.log(Level::Info, format_args!("{} is {}", hostname.as_str(), status.name()));
-    report(cx, "health_check", index);
-    report_list(cx);
-    true
-}
 
-/// Fires an event about a member. A full queue counts the loss.
-#[inline(never)]
-pub(super) fn report(cx: &mut Context<'_>, event: &str, index: usize) {
-    let Some(member) = cx.node.cluster.members.get(index) else { return };
-    let mut buffer = [0; 160];
-    let mut json = Writer::new(&mut buffer);
-    json.object("").text("hostname", member.hostname.as_str());
-    json.display("ip", format_args!("{}", member.ip())).text("status", member.status.name());
-    if member.free_heap > 0 {
-        json.number("freeHeap", member.free_heap.into());
+    /// Returns whether that was a change.
+    #[inline(never)]
+    pub fn set_status(&mut self, env: &mut Env<'_>, index: usize, status: Status) -> bool {
+        let Some(member) = self.get_mut(index) else { return false };
+        if core::mem::replace(&mut member.status, status) == status {
+            return false;
+        }
+        let hostname = member.hostname;
+        self.next_check = 0;
+        env.log(Level::Info, format_args!("{} is {}", hostname.as_str(), status.name()));
+        self.report(env, "health_check", index);
+        self.report_list(env);
+        true
     }
-    json.end_object();
-    let _ = events::fire(cx, Origin::LOCAL, event, json.finish().unwrap_or_default());
-}
 
-#[inline(never)]
-pub(super) fn report_list(cx: &mut Context<'_>) {
-    let (members, mut buffer) = (&cx.node.cluster.members, [0; 32]);
-    let mut json = Writer::new(&mut buffer);
-    json.object("").number("members", 1 + members.iter().count() as u64);
-    json.number("active", 1 + members.count(Status::Active) as u64).end_object();
-    let _ = events::fire(cx, Origin::LOCAL, "cluster_updated", json.finish().unwrap_or_default());
+    /// Fires an event about a member. A full queue counts the loss.
+    #[inline(never)]
+    pub fn report(&self, env: &mut Env<'_>, event: &str, index: usize) {
+        let Some(member) = self.get(index) else { return };
+        let mut buffer = [0; 160];
+        let mut json = Writer::new(&mut buffer);
+        json.object("").text("hostname", member.hostname.as_str());
+        json.display("ip", format_args!("{}", member.ip())).text("status", member.status.name());
+        if member.free_heap > 0 {
+            json.number("freeHeap", member.free_heap.into());
+        }
+        json.end_object();
+        let _ = env.fire(Origin::LOCAL, event, json.finish().unwrap_or_default());
+    }
+
+    #[inline(never)]
+    pub fn report_list(&self, env: &mut Env<'_>) {
+        let mut buffer = [0; 32];
+        let mut json = Writer::new(&mut buffer);
+        json.object("").number("members", 1 + self.iter().count() as u64);
+        json.number("active", 1 + self.count(Status::Active) as u64).end_object();
+        let _ = env.fire(Origin::LOCAL, "cluster_updated", json.finish().unwrap_or_default());
+    }
 }

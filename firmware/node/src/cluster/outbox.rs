@@ -4,15 +4,12 @@ use core::net::SocketAddrV4;
 
 use spore_protocol::bytes::{Sink, Source};
 use spore_protocol::datagram::{Body, CLASSIC_LIMIT, Datagram, Envelope, write_event};
+use spore_protocol::json::strip_origin;
 
-use super::{hears_classic, presence, wire};
-use crate::Context;
-use crate::capacity::{EVENT_PAYLOAD, OUTBOX};
-use crate::events::{EventError, check_name};
-use crate::health::Dropped;
-use crate::json::strip_origin;
-use crate::rate::Rate;
-use crate::records::Records;
+use super::wire::{self, Wire, hears_classic};
+use crate::base::capacity::{EVENT_PAYLOAD, OUTBOX};
+use crate::base::events::{EventError, check_name};
+use crate::base::{Dropped, Env, Rate, Records};
 
 /// After the last event of a burst, extra heartbeats at these intervals reveal its loss.
 const TAIL: [u32; 3] = [100, 300, 900];
@@ -26,7 +23,7 @@ pub struct Outbox {
     /// Each is a time, a name after its length, and a payload. The sent ones come first.
     events: Records<[u8; OUTBOX]>,
     sent: usize,
-    pub last_event: u32,
+    last_event: u32,
     /// 40 a second: classic nodes can crash at 100.
     rate: Rate<25, 64>,
     tails_left: usize,
@@ -51,6 +48,10 @@ impl Outbox {
         Self { events, sent: 0, last_event: 0, rate: Rate::new(), tails_left: 0, tail_at: 0 }
     }
 
+    pub fn last_event(&self) -> u32 {
+        self.last_event
+    }
+
     /// The number of the oldest event that can be sent again.
     pub fn oldest_event(&self) -> u32 {
         self.last_event.wrapping_add(1).wrapping_sub(self.sent as u32)
@@ -70,39 +71,100 @@ impl Outbox {
         let (queued_at, name) = (u64::from_le_bytes(record.array()?), record.text()?);
         Some(Stored { queued_at, name, payload: core::str::from_utf8(record.0).ok()? })
     }
-}
 
-/// Queues an event for the peers.
-#[inline(never)]
-pub fn broadcast(cx: &mut Context<'_>, name: &str, payload: &str) -> Result<(), EventError> {
-    check_name(name)?;
-    let mut copy = [0; CLASSIC_LIMIT];
-    let copy = copy.get_mut(..payload.len()).ok_or(EventError::TooLargeToBroadcast)?;
-    Sink::new(copy).text(payload);
-    let len = strip_origin(copy);
-    let payload = core::str::from_utf8(&copy[..len]).unwrap_or_default();
-    check_size(name, payload)?;
+    /// Queues an event for the peers.
+    #[inline(never)]
+    pub fn push(&mut self, env: &mut Env<'_>, name: &str, payload: &str) -> Result<(), EventError> {
+        check_name(name)?;
+        let mut copy = [0; CLASSIC_LIMIT];
+        let copy = copy.get_mut(..payload.len()).ok_or(EventError::TooLargeToBroadcast)?;
+        Sink::new(copy).text(payload);
+        let len = strip_origin(copy);
+        let payload = core::str::from_utf8(&copy[..len]).unwrap_or_default();
+        check_size(name, payload)?;
 
-    let (now, outbox) = (cx.node.now, &mut cx.node.cluster.outbox);
-    let waiting = outbox.sent..outbox.events.count();
-    if !outbox.rate.allows(now, waiting.len() as u32 + 1) {
-        let is_namesake = |index: &usize| outbox.get(*index).is_some_and(|old| old.name == name);
-        if let Some(index) = waiting.into_iter().rfind(is_namesake) {
-            outbox.events.remove(index);
-            cx.node.health.count(Dropped::EventCollapsed);
+        let now = env.now();
+        let waiting = self.sent..self.events.count();
+        if !self.rate.allows(now, waiting.len() as u32 + 1) {
+            let has_same_name =
+                |index: &usize| self.get(*index).is_some_and(|old| old.name == name);
+            if let Some(index) = waiting.into_iter().rfind(has_same_name) {
+                self.events.remove(index);
+                env.count_drop(Dropped::EventCollapsed);
+            }
+        }
+        let head = now.to_le_bytes();
+        while !self.events.push(&[&head, &[name.len() as u8], name.as_bytes(), payload.as_bytes()])
+        {
+            if self.sent == 0 {
+                env.count_drop(Dropped::Event);
+                return Err(EventError::QueueFull);
+            }
+            self.events.remove(0);
+            self.sent -= 1;
+        }
+        env.wake_in(0);
+        Ok(())
+    }
+
+    /// Sends the waiting events that the rate allows.
+    pub fn flush(&mut self, env: &mut Env<'_>, wire: &mut Wire) {
+        while self.sent < self.events.count() && env.reached(self.rate.ready_at()) {
+            self.rate.take(env.now());
+            self.sent += 1;
+            self.last_event = self.last_event.wrapping_add(1);
+            self.tails_left = TAIL.len();
+            self.tail_at = env.after(TAIL[0]);
+            self.send(env, wire, None, self.last_event);
         }
     }
-    let head = now.to_le_bytes();
-    while !outbox.events.push(&[&head, &[name.len() as u8], name.as_bytes(), payload.as_bytes()]) {
-        if outbox.sent == 0 {
-            cx.node.health.count(Dropped::Event);
-            return Err(EventError::QueueFull);
+
+    /// Whether one of the extra heartbeats that follow a burst is due.
+    pub fn take_due_heartbeat(&mut self, env: &mut Env<'_>) -> bool {
+        if self.tails_left == 0 || !env.reached(self.tail_at) {
+            return false;
         }
-        outbox.events.remove(0);
-        outbox.sent -= 1;
+        self.tails_left -= 1;
+        self.tail_at = env.after(TAIL.get(TAIL.len() - self.tails_left).copied().unwrap_or(0));
+        true
     }
-    cx.wake_in(0);
-    Ok(())
+
+    /// Sends an event that has a number to all, or again to one with as many later ones as fit.
+    /// `None` if it is no longer kept.
+    #[inline(never)]
+    pub fn send(
+        &self,
+        env: &mut Env<'_>,
+        wire: &mut Wire,
+        to: Option<SocketAddrV4>,
+        number: u32,
+    ) -> Option<()> {
+        let mut plain = [0; CLASSIC_LIMIT];
+        let index = number.wrapping_sub(self.oldest_event()) as usize;
+        let mut packed = [0; CLASSIC_LIMIT];
+        let mut packed = Sink::new(&mut packed);
+        for index in (index..self.sent).take(EVENTS_PER_REPAIR) {
+            let (stored, before) = (self.get(index)?, packed.written().len());
+            let Datagram::Event(event) = Datagram::parse(stored.write(&mut plain)?)? else { break };
+            if event.pack(&mut packed).overflowed() {
+                packed.rewind(before);
+                break;
+            }
+        }
+        let mut packed = Source(packed.written());
+        let event = Envelope::unpack(&mut packed)?;
+        let plain = self.get(index)?.write(&mut plain)?;
+        if to.is_none() && wire.broadcast_tagged(env, plain, number) {
+            return Some(());
+        }
+        let body = Body::Event { number, is_oldest: index == 0, event, later: packed.0 };
+        wire.send_native(env, to, body, None);
+        // With no room for the tag, classic nodes need a copy of their own.
+        if to.is_none() && hears_classic(env) {
+            wire::send(env, None, plain);
+        }
+        Some(())
+    }
 }
 
 #[inline(never)]
@@ -112,62 +174,3 @@ fn check_size(name: &str, payload: &str) -> Result<(), EventError> {
 }
 
 const _: () = assert!(CLASSIC_LIMIT <= EVENT_PAYLOAD, "peers must be able to fire what is sent");
-
-/// Sends the waiting events that the rate allows, and the heartbeats that follow a burst.
-pub fn flush(cx: &mut Context<'_>) {
-    while cx.node.cluster.outbox.sent < cx.node.cluster.outbox.events.count()
-        && cx.reached(cx.node.cluster.outbox.rate.ready_at())
-    {
-        let tail_at = cx.after(TAIL[0]);
-        let outbox = &mut cx.node.cluster.outbox;
-        outbox.rate.take(cx.node.now);
-        (outbox.sent, outbox.last_event) = (outbox.sent + 1, outbox.last_event.wrapping_add(1));
-        (outbox.tails_left, outbox.tail_at) = (TAIL.len(), tail_at);
-        let number = outbox.last_event;
-        send(cx, None, number);
-    }
-    while cx.node.cluster.outbox.tails_left > 0 && cx.reached(cx.node.cluster.outbox.tail_at) {
-        cx.node.cluster.outbox.tails_left -= 1;
-        let next = TAIL.get(TAIL.len() - cx.node.cluster.outbox.tails_left);
-        cx.node.cluster.outbox.tail_at = cx.after(next.copied().unwrap_or(0));
-        presence::heartbeat(cx);
-    }
-}
-
-/// Sends an event that has a number to all, or again to one with as many later ones as fit.
-#[inline(never)]
-pub fn send(cx: &mut Context<'_>, to: Option<SocketAddrV4>, number: u32) -> Option<()> {
-    let (outbox, mut plain) = (&cx.node.cluster.outbox, [0; CLASSIC_LIMIT]);
-    let index = number.wrapping_sub(outbox.oldest_event()) as usize;
-    let mut packed = [0; CLASSIC_LIMIT];
-    let mut packed = Sink::new(&mut packed);
-    for index in (index..outbox.sent).take(EVENTS_PER_REPAIR) {
-        let (stored, before) = (outbox.get(index)?, packed.written().len());
-        let Datagram::Event(event) = Datagram::parse(stored.write(&mut plain)?)? else { break };
-        if event.pack(&mut packed).overflowed() {
-            packed.rewind(before);
-            break;
-        }
-    }
-    let mut packed = Source(packed.written());
-    let event = Envelope::unpack(&mut packed)?;
-    let plain = outbox.get(index)?.write(&mut plain)?;
-    if to.is_none() && send_tagged(cx, plain, number).is_some() {
-        return Some(());
-    }
-    let body = Body::Event { number, is_oldest: index == 0, event, later: packed.0 };
-    wire::send_native(cx, to, body);
-    // With no room for the tag, classic nodes need a copy of their own.
-    if to.is_none() && hears_classic(cx) {
-        wire::send(cx, None, plain);
-    }
-    Some(())
-}
-
-#[inline(never)]
-fn send_tagged(cx: &mut Context<'_>, plain: &[u8], number: u32) -> Option<()> {
-    let (lock, mut buffer) = (cx.node.settings.store.lock(), [0; CLASSIC_LIMIT]);
-    let tagged = wire::next_sender(cx).tag(plain, number, lock.as_ref(), &mut buffer)?;
-    wire::send(cx, None, tagged);
-    Some(())
-}

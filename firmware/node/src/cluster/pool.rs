@@ -1,8 +1,6 @@
 //! One copy of each profile, label set and route list, however many members share it.
 
-use super::Cluster;
-use crate::capacity;
-use crate::records::Records;
+use crate::base::{Records, capacity};
 
 /// A member uses three handles, so one byte numbers those of the chip's table.
 const HANDLE_LEN: usize = if 3 * capacity::PEERS < 255 { 1 } else { 2 };
@@ -35,38 +33,32 @@ impl Pool {
         let entries = self.entries.iter().filter_map(<[u8]>::split_first_chunk);
         entries.map(|(handle, bytes)| (Handle(*handle), bytes))
     }
-}
 
-impl Cluster {
     /// `None` if there is no room. Give the handle to a member before the next call.
     #[inline(never)]
-    pub(super) fn intern(&mut self, bytes: &[u8]) -> Option<Handle> {
+    pub fn intern(&mut self, bytes: &[u8], is_used: &dyn Fn(Handle) -> bool) -> Option<Handle> {
         if bytes.is_empty() {
             return Some(Handle::NONE);
         }
-        if let Some((handle, _)) = self.pool.iter().find(|entry| entry.1 == bytes) {
+        if let Some((handle, _)) = self.iter().find(|entry| entry.1 == bytes) {
             return Some(handle);
         }
         let handle = loop {
-            self.pool.last_handle = self.pool.last_handle.wrapping_add(1);
-            let number = self.pool.last_handle.to_le_bytes();
+            self.last_handle = self.last_handle.wrapping_add(1);
+            let number = self.last_handle.to_le_bytes();
             let handle = Handle(core::array::from_fn(|index| number[index]));
-            if handle != Handle::NONE && !self.uses(handle) {
+            if handle != Handle::NONE && !is_used(handle) {
                 break handle;
             }
         };
-        let former = self.pool.iter().position(|entry| entry.0 == handle);
+        let former = self.iter().position(|entry| entry.0 == handle);
         if let Some(former) = former {
-            self.pool.entries.remove(former);
+            self.entries.remove(former);
         }
-        while !self.pool.entries.push(&[&handle.0, bytes]) {
-            let unused = self.pool.iter().position(|(handle, _)| !self.uses(handle))?;
-            self.pool.entries.remove(unused);
+        while !self.entries.push(&[&handle.0, bytes]) {
+            let unused = self.iter().position(|(handle, _)| !is_used(handle))?;
+            self.entries.remove(unused);
         }
         Some(handle)
-    }
-
-    fn uses(&self, handle: Handle) -> bool {
-        self.members.iter().any(|one| [one.profile, one.labels, one.routes].contains(&handle))
     }
 }

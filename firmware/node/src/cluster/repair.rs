@@ -1,6 +1,6 @@
 //! Fires each native member's events once and in order, and asks for those that went missing.
 //!
-//! An event that arrives early is dropped and asked for again with the rest: that costs air, where
+//! An event that arrives early is dropped and asked for again with the rest: that costs airtime, where
 //! keeping it would cost RAM for every member.
 
 use core::net::SocketAddrV4;
@@ -8,124 +8,156 @@ use core::net::SocketAddrV4;
 use spore_protocol::bytes::Source;
 use spore_protocol::datagram::{Body, Envelope, Native};
 
-use super::admission::{self, Standing};
-use super::presence::Say;
-use super::{members, outbox, wire};
-use crate::events::{self, Origin};
-use crate::health::Dropped;
-use crate::{Context, EventError};
+use super::admission::{self, SenderKind};
+use super::presence::PresenceOptions;
+use super::state::Cluster;
+use crate::base::events::{EventError, Origin, open_envelope};
+use crate::base::{Dropped, Env};
 
 const RETRY_AFTER: u32 = 120;
 /// After so many unanswered requests, the next sign of life starts them again.
 const REQUESTS: u8 = 8;
 
-/// Handles an event, or a request for ours.
-pub fn receive(cx: &mut Context<'_>, from: SocketAddrV4, native: &Native<'_>) {
-    let index = match admission::standing(cx, from, &native.sender) {
-        Standing::Member(index) => index,
-        Standing::Replay => return,
+/// Fires a peer's event here. A full queue counts the loss.
+pub fn fire_from_peer(env: &mut Env<'_>, event: &Envelope<'_>) -> Result<(), EventError> {
+    open_envelope(event, &mut |name, payload| env.fire(Origin::PEER, name, payload))
+}
+
+/// Handles an event, or a request for ours. `is_tagged` says that it came in the classic form.
+pub fn receive(
+    cluster: &mut Cluster,
+    env: &mut Env<'_>,
+    from: SocketAddrV4,
+    native: &Native<'_>,
+    is_tagged: bool,
+) {
+    let index = match admission::check_sender(cluster, env, from, &native.sender) {
+        SenderKind::Member(index) => index,
+        SenderKind::Replay => return,
         // Once it is listed, its recent events are asked for.
-        Standing::Stranger if admission::challenge(cx, from, &native.sender, Say::default()) => {
+        SenderKind::Stranger
+            if admission::challenge(
+                cluster,
+                env,
+                from,
+                &native.sender,
+                PresenceOptions::default(),
+            ) =>
+        {
             return;
         }
-        Standing::Stranger => {
-            // A node that cannot be listed has nowhere to count, so it is treated as a classic one.
-            if let (Body::Event { event, .. }, false) = (&native.body, cx.node.settings.is_locked) {
-                let _ = events::fire_envelope(cx, Origin::PEER, event);
+        SenderKind::Stranger => {
+            // A node that cannot be listed has nowhere to count, so it is treated as a classic one. An
+            // event that is too long for a tag also comes in a plain copy, and only one of them may fire.
+            let is_copy_ignored = cluster
+                .clash
+                .current(env, &cluster.members)
+                .is_some_and(|board| board.address == from);
+            if let Body::Event { event, .. } = &native.body
+                && !env.is_locked()
+                && (is_tagged || is_copy_ignored)
+            {
+                let _ = fire_from_peer(env, event);
             }
+
             return;
         }
     };
-    members::heard(cx, index);
+    cluster.members.note_heard(env, index);
     match native.body {
         Body::Event { mut number, mut is_oldest, event, later } => {
             let (mut later, mut next, mut has_advanced) = (Source(later), Some(event), false);
             while let Some(event) = next {
-                has_advanced |= take(cx, index, number, is_oldest, &event).is_some();
-                (number, next) = (number.wrapping_add(1), Envelope::unpack(&mut later));
+                has_advanced |= fire_in_order(cluster, env, index, number, is_oldest, &event);
+                number = number.wrapping_add(1);
+                next = Envelope::unpack(&mut later);
                 is_oldest = false;
             }
-            let member = cx.node.cluster.members.get(index);
+            let member = cluster.members.get(index);
             if has_advanced && member.is_some_and(|member| member.missing_events > 0) {
-                ask(cx, index);
+                ask(cluster, env, index);
             }
         }
         Body::Resend { session, from: first }
-            if session == cx.node.cluster.session && wire::may_reply(cx) =>
+            if session == cluster.wire.session() && cluster.wire.may_reply(env) =>
         {
-            let oldest = cx.node.cluster.outbox.oldest_event();
-            outbox::send(cx, Some(from), if is_before(first, oldest) { oldest } else { first });
+            let oldest = cluster.outbox.oldest_event();
+            cluster.outbox.send(
+                env,
+                &mut cluster.wire,
+                Some(from),
+                if is_before(first, oldest) { oldest } else { first },
+            );
         }
         _ => {}
     }
 }
 
-/// `None` unless the event was the next, and has been fired.
-fn take(
-    cx: &mut Context<'_>,
+/// Fires the event if it is the member's next. Returns whether it did.
+fn fire_in_order(
+    cluster: &mut Cluster,
+    env: &mut Env<'_>,
     index: usize,
     number: u32,
     is_oldest: bool,
     event: &Envelope<'_>,
-) -> Option<()> {
-    let next = cx.node.cluster.members.get(index)?.next_event;
-    if is_before(number, next) {
-        return None;
+) -> bool {
+    let Some(member) = cluster.members.get_mut(index) else { return false };
+    if is_before(number, member.next_event) {
+        return false;
     }
-    let skipped = number.wrapping_sub(next);
-    if (skipped > 0 && !is_oldest)
-        || events::fire_envelope(cx, Origin::PEER, event) == Err(EventError::QueueFull)
-    {
-        expect_through(cx, index, number);
-        return None;
+    let skipped = number.wrapping_sub(member.next_event);
+    if (skipped > 0 && !is_oldest) || fire_from_peer(env, event) == Err(EventError::QueueFull) {
+        expect_through(cluster, env, index, number);
+        return false;
     }
-    cx.node.health.count_many(Dropped::EventLost, skipped);
-    let member = cx.node.cluster.members.get_mut(index)?;
+    env.base.health.count_drops(Dropped::EventLost, skipped);
     member.next_event = number.wrapping_add(1);
     member.missing_events = u32::from(member.missing_events).saturating_sub(skipped + 1) as u16;
     member.repair_requests = 0;
-    Some(())
+    true
 }
 
 /// Notes that a member has sent events up to `last`, and asks for any that are missing.
 #[inline(never)]
-pub fn expect_through(cx: &mut Context<'_>, index: usize, last: u32) -> Option<()> {
-    let member = cx.node.cluster.members.get_mut(index)?;
+pub fn expect_through(cluster: &mut Cluster, env: &mut Env<'_>, index: usize, last: u32) {
+    let Some(member) = cluster.members.get_mut(index) else { return };
     if is_before(last, member.next_event) {
-        return None;
+        return;
     }
     let was_waiting = member.missing_events > 0 && member.repair_requests < REQUESTS;
     let missing = last.wrapping_sub(member.next_event) + 1;
     member.missing_events = member.missing_events.max(missing.min(u16::MAX.into()) as u16);
     if !was_waiting {
         member.repair_requests = 0;
-        ask(cx, index);
+        ask(cluster, env, index);
     }
-    Some(())
 }
 
 /// Returns how long until the member needs another look, if it does.
-pub fn ask_again_if_due(cx: &mut Context<'_>, index: usize) -> Option<u32> {
-    let member = cx.node.cluster.members.get(index)?;
+pub fn ask_again_if_due(cluster: &mut Cluster, env: &mut Env<'_>, index: usize) -> Option<u32> {
+    let member = cluster.members.get(index)?;
     if member.missing_events == 0 || member.repair_requests >= REQUESTS {
         return None;
     }
-    match RETRY_AFTER.saturating_sub(cx.since(member.asked_at)) {
-        0 => ask(cx, index).map(|()| RETRY_AFTER),
+    match RETRY_AFTER.saturating_sub(env.since(member.asked_at)) {
+        0 => {
+            ask(cluster, env, index);
+            Some(RETRY_AFTER)
+        }
         wait => Some(wait),
     }
 }
 
 #[inline(never)]
-fn ask(cx: &mut Context<'_>, index: usize) -> Option<()> {
-    let (now, retry_at) = (cx.stamp(), cx.after(RETRY_AFTER));
-    cx.node.cluster.attend_at = cx.node.cluster.attend_at.min(retry_at);
-    let member = cx.node.cluster.members.get_mut(index)?;
+fn ask(cluster: &mut Cluster, env: &mut Env<'_>, index: usize) {
+    let (now, retry_at) = (env.stamp(), env.after(RETRY_AFTER));
+    cluster.members.set_next_check(cluster.members.next_check().min(retry_at));
+    let Some(member) = cluster.members.get_mut(index) else { return };
     member.asked_at = now;
     member.repair_requests += 1;
     let (to, session, from) = (member.address, member.session, member.next_event);
-    wire::send_native(cx, Some(to), Body::Resend { session, from });
-    Some(())
+    cluster.wire.send_native(env, Some(to), Body::Resend { session, from }, None);
 }
 
 /// Event numbers wrap.

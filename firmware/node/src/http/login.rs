@@ -8,8 +8,7 @@ use spore_protocol::key::digest::{Login, REALM_PREFIX, parameter};
 use spore_protocol::key::{Lock, equal, hmac_sha256};
 
 use super::head::Head;
-use crate::Context;
-use crate::rate::Rate;
+use crate::base::{Env, Rate};
 
 const NONCE_LIFETIME: u32 = 60_000;
 const REMEMBERED: usize = 8;
@@ -68,13 +67,16 @@ impl Logins {
 }
 
 #[inline(never)]
-pub fn check(cx: &mut Context<'_>, head: &Head<'_>) -> Result<(), Denial> {
-    let Some(lock) = cx.node.settings.store.lock() else { return Ok(()) };
+pub fn check(logins: &mut Logins, env: &Env<'_>, head: &Head<'_>) -> Result<(), Denial> {
+    let Some(lock) = env.store().lock() else { return Ok(()) };
     if head.authorization.is_empty() {
         return Err(Denial::Missing);
     }
-    let (now, logins) = (cx.node.now, &mut cx.node.admission.logins);
-    match right_login(head, &lock) {
+    let now = env.now();
+    // Through a proxy, some clients sign the whole URL and others only its path.
+    let login =
+        right_login(head, head.target, &lock).or_else(|| right_login(head, head.raw_target, &lock));
+    match login {
         Some(login) => logins.spend(login.nonce, login.nc, now as u32).ok_or(Denial::Stale),
         None if logins.failures.take(now) => Err(Denial::Wrong),
         None => Err(Denial::WrongTooOften),
@@ -82,25 +84,29 @@ pub fn check(cx: &mut Context<'_>, head: &Head<'_>) -> Result<(), Denial> {
 }
 
 /// The response is computed over the request's own target, so the `uri` parameter cannot differ.
-fn right_login<'a>(head: &Head<'a>, lock: &Lock) -> Option<Login<'a>> {
+fn right_login<'a>(head: &Head<'a>, uri: &'a str, lock: &Lock) -> Option<Login<'a>> {
     let header = core::str::from_utf8(head.authorization).ok()?;
     let get = |name| parameter(header, name);
     let (nonce, nc, cnonce) = (get("nonce")?, get("nc")?, get("cnonce")?);
-    let login = Login { method: head.method, uri: head.target, nonce, nc, cnonce };
+    let login = Login { method: head.method, uri, nonce, nc, cnonce };
     let expected = login.response(lock.id(), lock.secret());
     equal(unhex(get("response")?.as_bytes(), &mut [0; 32])?, &expected).then_some(login)
 }
 
 /// The `WWW-Authenticate` line, with a new nonce.
 #[inline(never)]
-pub fn challenge<'a>(cx: &mut Context<'_>, denial: Denial, buffer: &'a mut [u8; 160]) -> &'a str {
-    let logins = &mut cx.node.admission.logins;
+pub fn challenge<'a>(
+    logins: &mut Logins,
+    env: &mut Env<'_>,
+    denial: Denial,
+    buffer: &'a mut [u8; 160],
+) -> &'a str {
     if logins.issued == 0 {
-        logins.secret.fill_with(|| cx.board.random() as u8);
+        logins.secret.fill_with(|| env.board.random() as u8);
     }
     logins.issued = logins.issued.saturating_add(1);
-    let nonce = logins.nonce(logins.issued, cx.node.now as u32);
-    let id = cx.node.settings.store.lock().map_or([0; 4], |lock| lock.id().0);
+    let nonce = logins.nonce(logins.issued, env.now() as u32);
+    let id = env.store().lock().map_or([0; 4], |lock| lock.id().0);
     let mut line = Sink::new(buffer);
     line.text("WWW-Authenticate: Digest realm=\"").text(REALM_PREFIX).hex(&id);
     line.text("\", qop=\"auth\", algorithm=SHA-256, nonce=\"").hex(&nonce);

@@ -4,14 +4,14 @@ use spore_protocol::bytes::split_once;
 use spore_protocol::config::settings::ALLOWED_ORIGINS;
 
 use super::head::Head;
-use crate::Context;
+use crate::base::Env;
 
 /// No public DNS server answers for these.
 const PRIVATE_DOMAINS: [&str; 6] =
     [".local", ".lan", ".home", ".home.arpa", ".internal", ".localdomain"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Source {
+pub enum Caller {
     /// Not a web page, or one of the node's own.
     Own,
     /// With its index among the allowed origins.
@@ -20,19 +20,19 @@ pub enum Source {
 }
 
 #[inline(never)]
-pub fn judge(cx: &Context<'_>, head: &Head<'_>) -> Source {
-    let Some(origin) = head.origin else { return Source::Own };
+pub fn identify(env: &Env<'_>, head: &Head<'_>) -> Caller {
+    let Some(origin) = head.origin else { return Caller::Own };
     if origin.strip_prefix(b"http://") == Some(head.host) && is_private(head.host) {
-        return Source::Own;
+        return Caller::Own;
     }
-    let mut allowed = (0..=u8::MAX).map_while(|index| Some((index, allowed(cx, index)?)));
+    let mut allowed = (0..=u8::MAX).map_while(|index| Some((index, allowed(env, index)?)));
     let found = allowed.find(|(_, one)| !one.is_empty() && one.eq_ignore_ascii_case(origin));
-    found.map_or(Source::Foreign, |(index, _)| Source::Allowed(index))
+    found.map_or(Caller::Foreign, |(index, _)| Caller::Allowed(index))
 }
 
 #[inline(never)]
-pub fn allowed<'a>(cx: &'a Context<'_>, index: u8) -> Option<&'a [u8]> {
-    let origin = cx.setting(&ALLOWED_ORIGINS).split(|&byte| byte == b',').nth(index.into())?;
+pub fn allowed<'a>(env: &'a Env<'_>, index: u8) -> Option<&'a [u8]> {
+    let origin = env.setting(&ALLOWED_ORIGINS).split(|&byte| byte == b',').nth(index.into())?;
     let origin = origin.trim_ascii();
     Some(origin.strip_suffix(b"/").unwrap_or(origin))
 }

@@ -1,34 +1,47 @@
-//! Bridges the event bus to WebSocket clients.
+//! Bridges the event bus to WebSocket clients (RFC 6455).
 
 use base64::Engine;
 use sha1::{Digest, Sha1};
 use spore_protocol::bytes::Sink;
 use spore_protocol::datagram::Envelope;
+use spore_protocol::json::{Value, Writer};
 
 use super::addressee;
-use super::connection::{Connection, Flow, Phase};
+use super::connection::{Connection, Phase, Watcher};
 use super::frames::{self, CLOSE, CONTINUATION, MESSAGE_LIMIT, PING, PONG, TEXT};
+use super::head::Head;
+use super::reply::{Refused, Reply};
+use super::turn::{Flow, Turn};
+use crate::base::events::{Event, EventError, Origin};
+use crate::base::{Dropped, Env, Level};
 use crate::board::{RECEIVE_WINDOW, SEND_WINDOW, Socket, TcpState};
-use crate::events::{self, Origin};
-use crate::health::Dropped;
-use crate::json::{Value, Writer};
-use crate::{Context, Event, Level};
 
 /// Silence before a ping, and again before the client is dropped.
-const QUIET: u64 = 15_000;
+const QUIET: u16 = 15_000;
+/// The time to answer a ping while another client waits for a place.
+pub const HURRIED: u16 = 5000;
 /// A client that does not read its answers is not read either.
 const ANSWER_ROOM: usize = 192;
+/// For a 426 reply.
+pub const UPGRADE_HEADERS: &str = "Upgrade: websocket\r\nSec-WebSocket-Version: 13\r\n";
 
-#[derive(Clone, Copy, Default)]
-pub struct Client {
-    /// So many bytes have been found to be no whole message.
-    seen: u16,
-    /// Control frames before this offset, between the fragments of a message, have had their answer.
-    answered: u16,
-    was_pinged: bool,
+/// Checks a handshake, and that there is room for one more client.
+pub fn admit(turn: &mut Turn<'_>, head: &Head<'_>, reply: &mut Reply<'_>) -> Result<(), Refused> {
+    let is_handshake =
+        head.method == "GET" && !head.is_http_1_0 && head.wants_upgrade && head.offers_websocket;
+    if !is_handshake || head.websocket_key.len() != 24 {
+        Err(reply.fail(400, "this path takes only a WebSocket handshake"))
+    } else if head.websocket_version != b"13" {
+        Err(reply.fail(426, "this node speaks only version 13 of WebSocket"))
+    } else if !turn.admission.has_room_for_watcher {
+        turn.admission.has_refused_watcher = true;
+        Err(reply.fail(503, "the node has no room for another WebSocket; close one of the others"))
+    } else {
+        Ok(())
+    }
 }
 
-pub fn open(cx: &mut Context<'_>, connection: &mut Connection, key: &[u8]) -> Flow {
+pub fn open(turn: &mut Turn<'_>, key: &[u8]) -> Flow {
     let hash = Sha1::new().chain_update(key).chain_update("258EAFA5-E914-47DA-95CA-C5AB0DC85B11");
     let mut accept = [0; 28];
     // Twenty bytes always fit.
@@ -38,67 +51,69 @@ pub fn open(cx: &mut Context<'_>, connection: &mut Connection, key: &[u8]) -> Fl
         Sec-WebSocket-Accept: ";
     let mut line = [0; 32];
     let mut line = Sink::new(&mut line);
-    addressee::write_header(cx, &mut line);
+    addressee::write_header(&turn.env, &mut line);
     for part in [&start[..], &accept, b"\r\n", line.written(), b"\r\n"] {
-        cx.board.tcp_write(connection.socket, part);
+        turn.write(part);
     }
-    send(cx, connection.socket, TEXT, br#"{"hello":"ws connected"}"#);
-    cx.log(Level::Info, format_args!("{} opened the WebSocket", connection.peer));
-    connection.enter(cx, Phase::WebSocket(Client::default()))
+    send(&mut turn.env, turn.connection.socket, TEXT, br#"{"hello":"ws connected"}"#);
+    turn.env.log(Level::Info, format_args!("{} opened the WebSocket", turn.connection.peer));
+    turn.enter(Phase::WebSocket(Watcher::default()))
 }
 
-pub fn close(cx: &mut Context<'_>, connection: &mut Connection, code: u16) -> Flow {
-    send(cx, connection.socket, CLOSE, &code.to_be_bytes());
-    connection.enter(cx, Phase::Lingering)
+pub fn close(env: &mut Env<'_>, connection: &mut Connection, code: u16) -> Flow {
+    send(env, connection.socket, CLOSE, &code.to_be_bytes());
+    connection.phase = Phase::Lingering;
+    connection.active_at = env.now();
+    env.wake_in(0);
+    Flow::Again
 }
 
-pub fn step(
-    cx: &mut Context<'_>,
-    connection: &mut Connection,
-    mut client: Client,
-    tcp: &TcpState,
-    slot: Origin,
-) -> Flow {
-    if tcp.readable.min(RECEIVE_WINDOW) > client.seen.into() && tcp.writable >= ANSWER_ROOM {
-        return receive(cx, connection, client, slot)
-            .unwrap_or_else(|code| close(cx, connection, code));
+/// Drops the client unless it shows a sign of life within `limit` milliseconds. A ping that is
+/// already unanswered keeps its limit.
+pub fn ping(env: &mut Env<'_>, connection: &mut Connection, limit: u16) {
+    if let Phase::WebSocket(Watcher { ping: ping @ None, .. }) = &mut connection.phase {
+        *ping = Some((env.stamp(), limit));
+        send(env, connection.socket, PING, &[]);
+        env.wake_in(limit.into());
+    }
+}
+
+pub fn step(turn: &mut Turn<'_>, watcher: Watcher, tcp: &TcpState, slot: Origin) -> Flow {
+    if tcp.readable.min(RECEIVE_WINDOW) > watcher.seen.into() && tcp.writable >= ANSWER_ROOM {
+        return receive(turn, watcher, slot)
+            .unwrap_or_else(|code| close(&mut turn.env, turn.connection, code));
     }
     if tcp.finished {
-        return connection.enter(cx, Phase::Lingering);
+        return turn.enter(Phase::Lingering);
     }
-    if !client.was_pinged && cx.reached(connection.active_at + QUIET) {
-        send(cx, connection.socket, PING, &[]);
-        client.was_pinged = true;
-        connection.phase = Phase::WebSocket(client);
-    }
-    if client.was_pinged && cx.reached(connection.active_at + 2 * QUIET) {
-        cx.node.health.count(Dropped::Connection);
-        return connection.close(cx);
+    if let Some((pinged_at, limit)) = watcher.ping {
+        let Some(left @ 1..) = u32::from(limit).checked_sub(turn.env.since(pinged_at)) else {
+            turn.env.count_drop(Dropped::Connection);
+            return turn.close();
+        };
+        turn.env.wake_in(left);
+    } else if turn.env.reached(turn.connection.active_at + u64::from(QUIET)) {
+        ping(&mut turn.env, turn.connection, QUIET);
     }
     Flow::Wait
 }
 
 /// Handles one message or control frame. A refusal is a close code.
 #[inline(never)]
-fn receive(
-    cx: &mut Context<'_>,
-    connection: &mut Connection,
-    mut client: Client,
-    slot: Origin,
-) -> Result<Flow, u16> {
-    let (socket, mut buffer) = (connection.socket, [0; RECEIVE_WINDOW]);
-    let len = cx.board.tcp_peek(socket, &mut buffer).min(RECEIVE_WINDOW);
+fn receive(turn: &mut Turn<'_>, mut watcher: Watcher, slot: Origin) -> Result<Flow, u16> {
+    let (socket, mut buffer) = (turn.connection.socket, [0; RECEIVE_WINDOW]);
+    let len = turn.env.board.tcp_peek(socket, &mut buffer).min(RECEIVE_WINDOW);
     // Fragments are joined at the start of the buffer.
     let (mut at, mut joined) = (0, 0);
     while let Some(frame) = frames::read(&mut buffer[at..len])? {
-        let (is_first, is_new) = (at == 0, at >= client.answered.into());
+        let (is_first, is_new) = (at == 0, at >= watcher.answered.into());
         let payload = at + frame.start..at + frame.start + frame.payload.len();
         at = payload.end;
         let is_complete = match frame.opcode {
-            CLOSE => return Err(1000),
+            CLOSE => return Err(frames::NORMAL),
             PING | PONG => {
                 if frame.opcode == PING && is_new {
-                    send(cx, socket, PONG, frame.payload);
+                    send(&mut turn.env, socket, PONG, frame.payload);
                 }
                 is_first
             }
@@ -110,69 +125,70 @@ fn receive(
                 joined += payload.len();
                 if is_final {
                     core::str::from_utf8(&buffer[..joined]).map_err(|_| frames::NOT_TEXT)?;
-                    answer(cx, connection, &buffer[..joined], slot);
+                    answer(turn, &buffer[..joined], slot);
                 }
                 is_final
             }
         };
         if is_complete {
-            cx.board.tcp_consume(socket, at);
-            return Ok(connection.enter(cx, Phase::WebSocket(Client::default())));
+            turn.env.board.tcp_consume(socket, at);
+            return Ok(turn.enter(Phase::WebSocket(Watcher::default())));
         }
     }
     if len == RECEIVE_WINDOW {
         return Err(frames::TOO_BIG);
     }
-    (client.seen, client.answered) = (len as u16, at as u16);
-    connection.phase = Phase::WebSocket(client);
+    watcher.seen = len as u16;
+    watcher.answered = at as u16;
+    turn.connection.phase = Phase::WebSocket(watcher);
     Ok(Flow::Again)
 }
 
 #[inline(never)]
-fn answer(cx: &mut Context<'_>, connection: &Connection, message: &[u8], slot: Origin) {
-    cx.log(Level::Debug, format_args!("{} sent a WebSocket message", connection.peer));
+fn answer(turn: &mut Turn<'_>, message: &[u8], slot: Origin) {
+    turn.env.log(Level::Debug, format_args!("{} sent a WebSocket message", turn.connection.peer));
     let mut buffer = [0; ANSWER_ROOM - 4];
     let mut json = Writer::new(&mut buffer);
-    match fire(cx, message, slot) {
+    match fire(turn, message, slot) {
         Ok(()) => json.object("").flag("ok", true),
         Err(cause) => json.object("").text("error", cause),
     };
-    send(cx, connection.socket, TEXT, json.end_object().sink.written());
+    send(&mut turn.env, turn.connection.socket, TEXT, json.end_object().sink.written());
 }
 
-fn fire(cx: &mut Context<'_>, message: &[u8], slot: Origin) -> Result<(), &'static str> {
-    if !cx.node.admission.requests.take(cx.node.now) {
-        cx.node.health.count(Dropped::Request);
+fn fire(turn: &mut Turn<'_>, message: &[u8], slot: Origin) -> Result<(), &'static str> {
+    if !turn.admission.requests.take(turn.env.now()) {
+        turn.env.count_drop(Dropped::Request);
         return Err("Too many messages");
     }
     let object = Value::parse(message).ok_or("Invalid JSON")?;
     let envelope = Envelope::read(object, "payload").ok_or("Missing 'event'")?;
-    events::fire_envelope(cx, slot, &envelope).map_err(crate::EventError::message)
+    turn.router.fire(&mut turn.env, slot, &envelope).map_err(EventError::message)
 }
 
 #[inline(never)]
-pub fn publish(cx: &mut Context<'_>, sockets: &mut dyn Iterator<Item = Socket>, event: &Event<'_>) {
+pub fn publish(env: &mut Env<'_>, sockets: &mut dyn Iterator<Item = Socket>, event: &Event<'_>) {
     let mut buffer = [0; SEND_WINDOW - 4];
     let mut json = Writer::new(&mut buffer);
     json.object("").text("event", event.name).text("payload", event.payload).end_object();
     let text = json.sink.finish();
     for socket in sockets {
-        if !text.is_some_and(|text| send(cx, socket, TEXT, text)) {
-            cx.node.health.count(Dropped::Frame);
+        if !text.is_some_and(|text| send(env, socket, TEXT, text)) {
+            env.count_drop(Dropped::Frame);
         }
     }
 }
 
 /// Sends a whole frame, or nothing if there is no room.
 #[inline(never)]
-fn send(cx: &mut Context<'_>, socket: Socket, opcode: u8, payload: &[u8]) -> bool {
+fn send(env: &mut Env<'_>, socket: Socket, opcode: u8, payload: &[u8]) -> bool {
     let [high, low] = (payload.len() as u16).to_be_bytes();
     let header: &[u8] =
         if payload.len() < 126 { &[0x80 | opcode, low] } else { &[0x80 | opcode, 126, high, low] };
-    let fits = cx.board.tcp_state(socket).writable >= header.len() + payload.len();
+    let fits = env.board.tcp_state(socket).writable >= header.len() + payload.len();
     if fits {
-        cx.board.tcp_write(socket, header);
-        cx.board.tcp_write(socket, payload);
+        env.board.tcp_write(socket, header);
+        env.board.tcp_write(socket, payload);
     }
     fits
 }

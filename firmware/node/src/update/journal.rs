@@ -16,7 +16,7 @@ const PAGES_PER_SECTOR: u32 = SECTOR / PAGE;
 const PAGES: u32 = 2 * PAGES_PER_SECTOR;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Trial {
+pub enum TrialState {
     None,
     /// The next boot of the slot is expected, and is on trial.
     Armed,
@@ -59,7 +59,7 @@ pub struct Record {
     pub boots: u32,
     /// The slot that the rest is about.
     pub slot: Slot,
-    pub trial: Trial,
+    pub trial: TrialState,
     pub idle: Idle,
     pub reason: Reason,
     /// Power cuts during this trial, or attempts to leave the slot.
@@ -69,7 +69,7 @@ pub struct Record {
 }
 
 pub struct Journal {
-    pub record: Record,
+    record: Record,
     sequence: u32,
     /// Where the latest record is, counted through both sectors.
     page: u32,
@@ -80,7 +80,7 @@ impl Journal {
         let record = Record {
             boots: 0,
             slot: Slot::A,
-            trial: Trial::None,
+            trial: TrialState::None,
             idle: Idle::Empty,
             reason: Reason::None,
             attempts: 0,
@@ -89,8 +89,18 @@ impl Journal {
         Self { record, sequence: 0, page: 0 }
     }
 
+    pub fn record(&self) -> Record {
+        self.record
+    }
+
+    /// Goes by a record that the flash did not take.
+    pub fn assume(&mut self, record: Record) {
+        self.record = record;
+    }
+
     pub fn load(&mut self, board: &mut dyn Board) {
-        (self.record.slot, self.page) = (board.facts().running_slot, PAGES - 1);
+        self.record.slot = board.facts().running_slot;
+        self.page = PAGES - 1;
         for page in 0..PAGES {
             if let Some((sequence, record)) = read(board, page)
                 && sequence > self.sequence
@@ -125,7 +135,8 @@ impl Journal {
         if read(board, page) != Some((self.sequence, record)) {
             return Err(FlashError);
         }
-        (self.record, self.page) = (record, page);
+        self.record = record;
+        self.page = page;
         Ok(())
     }
 }
@@ -157,7 +168,7 @@ fn read(board: &mut dyn Board, page: u32) -> Option<(u32, Record)> {
     let [slot, trial, idle, reason, attempts, needs_wifi] = source.array()?;
     use Reason::{Crashed, DidNotStart, Hung, LowMemory, NoNetwork, Requested};
     let reasons = [Reason::None, Crashed, Hung, NoNetwork, DidNotStart, Requested, LowMemory];
-    let trials = [Trial::None, Trial::Armed, Trial::Running, Trial::Leaving];
+    let trials = [TrialState::None, TrialState::Armed, TrialState::Running, TrialState::Leaving];
     let record = Record {
         boots,
         slot: *[Slot::A, Slot::B].get(usize::from(slot))?,

@@ -4,9 +4,9 @@ use spore_protocol::bundle::ImageEntry;
 use spore_protocol::layout::{PAGE, SECTOR};
 
 use super::hash::Hash;
-use super::{idle_slot, trial};
-use crate::board::FlashError;
-use crate::{Context, Level};
+use crate::base::firmware::idle_slot;
+use crate::base::{Env, Level};
+use crate::board::{Board, FlashError};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Stage {
@@ -18,21 +18,21 @@ pub enum Stage {
 
 /// Kept in RAM only: after a restart, nothing in the idle slot is taken on trust.
 pub struct Staging {
-    pub stage: Stage,
+    stage: Stage,
     /// The hash of the manifest, which has passed every check.
-    pub manifest: [u8; 32],
-    pub size: u32,
-    pub received: u32,
+    manifest: [u8; 32],
+    size: u32,
+    received: u32,
     sha256: [u8; 32],
+    /// How much has been read back into `hash`.
     read: u32,
     hash: Hash,
 }
 
 impl Staging {
     pub const fn new() -> Self {
-        let stage = Stage::None;
         Self {
-            stage,
+            stage: Stage::None,
             manifest: [0; 32],
             size: 0,
             received: 0,
@@ -41,75 +41,74 @@ impl Staging {
             hash: Hash::new(),
         }
     }
-}
 
-pub fn forget_staged(cx: &mut Context<'_>) {
-    cx.node.update.staging.stage = Stage::None;
-}
-
-/// From here on there is no previous image.
-pub fn begin(
-    cx: &mut Context<'_>,
-    manifest: [u8; 32],
-    image: &ImageEntry,
-) -> Result<(), FlashError> {
-    trial::give_up_idle_slot(cx)?;
-    let ImageEntry { size, sha256, .. } = *image;
-    cx.node.update.staging = Staging {
-        stage: Stage::Receiving,
-        manifest,
-        size,
-        received: 0,
-        sha256,
-        read: 0,
-        hash: Hash::new(),
-    };
-    Ok(())
-}
-
-/// Appends a page, of which `len` bytes belong to the image. After a failure nothing is staged.
-pub fn append(
-    cx: &mut Context<'_>,
-    page: &[u8; PAGE as usize],
-    len: u32,
-) -> Result<(), FlashError> {
-    let offset = cx.node.update.staging.received;
-    let address = cx.board.facts().layout.slot_address(idle_slot(cx)) + offset;
-    let erased =
-        if offset.is_multiple_of(SECTOR) { cx.board.erase_sector(address) } else { Ok(()) };
-    erased.and_then(|()| cx.board.write_page(address, page)).inspect_err(|_| forget_staged(cx))?;
-    let staging = &mut cx.node.update.staging;
-    staging.received += len;
-    if staging.received == staging.size {
-        staging.stage = Stage::ReadingBack;
+    pub fn stage(&self) -> Stage {
+        self.stage
     }
-    Ok(())
-}
 
-/// Hashes one sector for each poll. It goes on even if the connection has gone.
-pub fn read_back(cx: &mut Context<'_>) {
-    if cx.node.update.staging.stage != Stage::ReadingBack {
-        return;
+    pub fn size(&self) -> u32 {
+        self.size
     }
-    cx.wake_in(0);
-    let is_intact = match hash_sector(cx) {
-        Ok(()) if cx.node.update.staging.read < cx.node.update.staging.size => return,
-        Ok(()) => cx.node.update.staging.hash.is(&cx.node.update.staging.sha256),
-        Err(FlashError) => false,
-    };
-    cx.node.update.staging.stage = if is_intact { Stage::Staged } else { Stage::None };
-    if is_intact {
-        cx.note(Level::Info, "an image is staged");
-    }
-}
 
-#[inline(never)]
-fn hash_sector(cx: &mut Context<'_>) -> Result<(), FlashError> {
-    let (update, mut bytes) = (&mut cx.node.update, [0; SECTOR as usize]);
-    let facts = cx.board.facts();
-    let Staging { read, size, .. } = update.staging;
-    cx.board.read(facts.layout.slot_address(facts.running_slot.other()) + read, &mut bytes)?;
-    update.staging.hash.update(&bytes[..(size - read).min(SECTOR) as usize]);
-    update.staging.read += SECTOR;
-    Ok(())
+    pub fn received(&self) -> u32 {
+        self.received
+    }
+
+    /// Whether the image of the manifest with this hash has been received up to `offset`.
+    pub fn has_reached(&self, manifest: &[u8; 32], offset: u32) -> bool {
+        self.stage != Stage::None && self.manifest == *manifest && self.received == offset
+    }
+
+    pub fn forget(&mut self) {
+        self.stage = Stage::None;
+    }
+
+    pub fn begin(&mut self, manifest: [u8; 32], image: &ImageEntry) {
+        let ImageEntry { size, sha256, .. } = *image;
+        *self = Self { stage: Stage::Receiving, manifest, size, sha256, ..Self::new() };
+    }
+
+    /// Appends a page, of which `len` bytes belong to the image. After a failure nothing is staged.
+    pub fn append(
+        &mut self,
+        board: &mut dyn Board,
+        page: &[u8; PAGE as usize],
+        len: u32,
+    ) -> Result<(), FlashError> {
+        let address = board.facts().layout.slot_address(idle_slot(board)) + self.received;
+        let erased =
+            if self.received.is_multiple_of(SECTOR) { board.erase_sector(address) } else { Ok(()) };
+        erased.and_then(|()| board.write_page(address, page)).inspect_err(|_| self.forget())?;
+        self.received += len;
+        if self.received == self.size {
+            self.stage = Stage::ReadingBack;
+        }
+        Ok(())
+    }
+
+    /// Hashes one sector for each poll. It goes on even if the connection has gone.
+    pub fn read_back(&mut self, env: &mut Env<'_>) {
+        if self.stage != Stage::ReadingBack {
+            return;
+        }
+        env.wake_in(0);
+        let is_intact = match self.hash_sector(env.board) {
+            Ok(()) if self.read < self.size => return,
+            Ok(()) => self.hash.is(&self.sha256),
+            Err(FlashError) => false,
+        };
+        self.stage = if is_intact { Stage::Staged } else { Stage::None };
+        if is_intact {
+            env.log_text(Level::Info, "an image is staged");
+        }
+    }
+
+    #[inline(never)]
+    fn hash_sector(&mut self, board: &mut dyn Board) -> Result<(), FlashError> {
+        let mut bytes = [0; SECTOR as usize];
+        board.read(board.facts().layout.slot_address(idle_slot(board)) + self.read, &mut bytes)?;
+        self.hash.update(&bytes[..(self.size - self.read).min(SECTOR) as usize]);
+        self.read += SECTOR;
+        Ok(())
+    }
 }

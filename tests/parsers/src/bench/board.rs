@@ -183,6 +183,12 @@ impl Network for MemoryBoard {
         self.connection(socket).to_node.drain(..count);
     }
 
+    fn tcp_remove(&mut self, socket: Socket, range: std::ops::Range<usize>) -> bool {
+        assert!(range.end <= self.tcp_state(socket).readable);
+        self.connection(socket).to_node.drain(range);
+        true
+    }
+
     fn tcp_write(&mut self, socket: Socket, bytes: &[u8]) {
         assert!(bytes.len() <= self.tcp_state(socket).writable);
         self.connection(socket).from_node.extend(bytes);

@@ -62,6 +62,8 @@ fn abandoned_connections_make_way_and_then_go() {
             abandoned.push(open(&mut world, opening));
             world.post(0, "/api/node/event", format!("event=noise&payload={}", "x".repeat(800)));
         }
+        // Once a WebSocket has found no room, the others have this long to answer a ping.
+        world.run_for(5 * SECOND);
         assert!(world.drops(0, "connections") > 0);
         world.run_for(MINUTE);
         assert!(abandoned.iter().all(|stream| {

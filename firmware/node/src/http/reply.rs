@@ -1,6 +1,6 @@
 use core::fmt;
 
-use crate::json::Writer;
+use spore_protocol::json::Writer;
 
 /// The JSON object that answers a request, with room for about 1,200 bytes.
 pub struct Reply<'a> {
@@ -18,8 +18,8 @@ pub(crate) enum Next {
         cursor: Cursor,
         sized: bool,
     },
-    Upload,
-    KeyChange,
+    /// The route has more to do before it replies, such as reading an upload.
+    Resume,
 }
 
 /// Shows that a reply now holds a refusal. Only [`Reply::refuse`] makes one.
@@ -60,7 +60,7 @@ impl<'a> Reply<'a> {
         &mut self.json
     }
 
-    /// Goes on from what is written with [`Service::stream`](super::Service::stream).
+    /// Goes on from what is written with [`Service::stream`](crate::Service::stream).
     pub fn stream(&mut self, cursor: Cursor) {
         self.next = Next::Stream { cursor, sized: false };
     }
@@ -69,7 +69,8 @@ impl<'a> Reply<'a> {
     #[inline(never)]
     pub fn refuse(&mut self, status: u16, cause: fmt::Arguments<'_>) -> Refused {
         write_refusal(&mut self.json, cause);
-        (self.status, self.next) = (status.clamp(400, 599), Next::Send);
+        self.status = status.clamp(400, 599);
+        self.next = Next::Send;
         Refused(())
     }
 

@@ -4,8 +4,9 @@ use core::fmt;
 
 use spore_protocol::bytes::{Sink, Source};
 
-use crate::records::Records;
-use crate::{Context, capacity};
+use super::capacity;
+use super::records::Records;
+use crate::board::Board;
 
 const LINE: usize = 120;
 
@@ -21,7 +22,7 @@ pub enum Level {
 
 const LEVEL_NAMES: [&str; 4] = ["error", "warn", "info", "debug"];
 
-pub(crate) struct Log {
+pub struct Log {
     /// Each is a level, a time and the text.
     lines: Records<[u8; capacity::LOG]>,
     /// The number of the oldest line.
@@ -30,7 +31,7 @@ pub(crate) struct Log {
     muted: u8,
 }
 
-pub(crate) struct Line<'a> {
+pub struct Line<'a> {
     pub level: &'static str,
     pub time: u64,
     pub message: &'a [u8],
@@ -50,6 +51,32 @@ impl Log {
         level as u8 + self.muted <= Level::Debug as u8
     }
 
+    pub fn write(
+        &mut self,
+        board: &mut dyn Board,
+        time: u64,
+        level: Level,
+        message: fmt::Arguments<'_>,
+    ) {
+        if !self.keeps(level) {
+            return;
+        }
+        let mut buffer = [0; 32 + LINE];
+        let mut sink = Sink::new(&mut buffer);
+        sink.decimal(time).byte(b' ').text(LEVEL_NAMES[level as usize]).byte(b' ');
+        let start = sink.written().len();
+        let (_, room) = buffer.split_at_mut(start);
+        let len = format_into(&mut room[..LINE], message).len();
+        let line = &mut buffer[..start + len];
+        line.iter_mut().filter(|byte| byte.is_ascii_control()).for_each(|byte| *byte = b' ');
+        board.log(core::str::from_utf8(line).unwrap_or_default());
+
+        while !self.lines.push(&[&[level as u8], &time.to_le_bytes(), &line[start..]]) {
+            self.lines.remove(0);
+            self.first = self.first.wrapping_add(1);
+        }
+    }
+
     /// The numbers of the lines that are kept.
     pub fn numbers(&self) -> core::ops::Range<u32> {
         self.first..self.first.wrapping_add(self.lines.count() as u32)
@@ -62,31 +89,9 @@ impl Log {
     }
 }
 
-#[inline(never)]
-pub(crate) fn write(cx: &mut Context<'_>, level: Level, message: fmt::Arguments<'_>) {
-    if !cx.node.log.keeps(level) {
-        return;
-    }
-    let (time, mut buffer) = (cx.now(), [0; 32 + LINE]);
-    let mut sink = Sink::new(&mut buffer);
-    sink.decimal(time).byte(b' ').text(LEVEL_NAMES[level as usize]).byte(b' ');
-    let start = sink.written().len();
-    let (_, room) = buffer.split_at_mut(start);
-    let len = format_into(&mut room[..LINE], message).len();
-    let line = &mut buffer[..start + len];
-    line.iter_mut().filter(|byte| byte.is_ascii_control()).for_each(|byte| *byte = b' ');
-    cx.board.log(core::str::from_utf8(line).unwrap_or_default());
-
-    let log = &mut cx.node.log;
-    while !log.lines.push(&[&[level as u8], &time.to_le_bytes(), &line[start..]]) {
-        log.lines.remove(0);
-        log.first = log.first.wrapping_add(1);
-    }
-}
-
 /// As much of the text as fits.
 #[inline(never)]
-pub(crate) fn format_into<'a>(buffer: &'a mut [u8], text: fmt::Arguments<'_>) -> &'a str {
+pub fn format_into<'a>(buffer: &'a mut [u8], text: fmt::Arguments<'_>) -> &'a str {
     let mut sink = Sink::new(buffer);
     // A failing `Display` leaves a shorter text.
     let _ = fmt::write(&mut sink, text);
@@ -95,9 +100,9 @@ pub(crate) fn format_into<'a>(buffer: &'a mut [u8], text: fmt::Arguments<'_>) ->
 }
 
 /// Shows the words at index 0, 1 and so on, with commas between.
-pub(crate) struct Words<'a>(pub &'a dyn Fn(usize) -> Option<&'static str>);
+pub struct CommaList<'a>(pub &'a dyn Fn(usize) -> Option<&'static str>);
 
-impl fmt::Display for Words<'_> {
+impl fmt::Display for CommaList<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         (0..).map_while(self.0).enumerate().try_for_each(|(index, word)| {
             formatter.write_str(if index == 0 { "" } else { ", " })?;

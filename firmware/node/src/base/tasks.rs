@@ -1,0 +1,166 @@
+//! The scheduler. It says which tasks are due; the poll loop runs them.
+
+use super::capacity;
+
+/// Work that recurs. Operators see it and control it by its name.
+#[derive(Clone, Copy, Debug)]
+pub struct Task {
+    pub(crate) name: &'static str,
+    interval: u32,
+    pub(crate) auto_start: bool,
+    /// False for a task that is only a switch for work done elsewhere.
+    is_timed: bool,
+}
+
+impl Task {
+    /// Runs when its service starts, and then at this interval.
+    pub const fn every(name: &'static str, milliseconds: u32) -> Self {
+        Self { name, interval: milliseconds, auto_start: true, is_timed: true }
+    }
+
+    /// Does not run until it is enabled.
+    pub const fn manual(self) -> Self {
+        Self { auto_start: false, ..self }
+    }
+
+    pub(crate) const fn untimed(self) -> Self {
+        Self { is_timed: false, ..self }
+    }
+}
+
+/// Who runs a task.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TaskId {
+    /// The index of one of the app's services, or [`Self::CLUSTER`]. An `Option` would pad each
+    /// task by eight bytes.
+    pub service: u8,
+    /// Among that owner's tasks.
+    pub index: u8,
+}
+
+impl TaskId {
+    pub const CLUSTER: u8 = u8::MAX;
+}
+
+/// How often a task has run, and how long it took.
+#[derive(Clone, Copy, Default)]
+pub struct Runs {
+    pub count: u32,
+    pub last_us: u32,
+    pub longest_us: u32,
+}
+
+pub struct Scheduled {
+    task: &'static Task,
+    id: TaskId,
+    is_enabled: bool,
+    is_running: bool,
+    interval: u32,
+    due_at: u64,
+    runs: Runs,
+}
+
+impl Scheduled {
+    pub fn task(&self) -> &'static Task {
+        self.task
+    }
+
+    pub fn is_enabled(&self) -> bool {
+        self.is_enabled
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.is_running
+    }
+
+    pub fn interval(&self) -> u32 {
+        self.interval
+    }
+
+    pub fn runs(&self) -> Runs {
+        self.runs
+    }
+
+    pub fn set_enabled(&mut self, enabled: bool) {
+        self.is_enabled = enabled;
+        self.is_running = enabled;
+    }
+
+    /// Stops it, though it still shows as enabled, as on a classic node.
+    pub fn stop(&mut self) {
+        self.is_running = false;
+    }
+
+    /// A shorter interval takes effect at once, and a longer one after the next run.
+    pub fn set_interval(&mut self, milliseconds: u32, now: u64) {
+        self.interval = milliseconds.max(1);
+        self.due_at = self.due_at.min(now + u64::from(self.interval));
+    }
+
+    pub fn run_next_at(&mut self, time: u64) {
+        self.due_at = time;
+    }
+
+    /// If it is due, plans the run after this one and says who runs it.
+    pub fn take_if_due(&mut self, now: u64) -> Option<TaskId> {
+        if !(self.is_running && self.task.is_timed && self.due_at <= now) {
+            return None;
+        }
+        // Keeps the rhythm after a late run, but does not make up for missed ones.
+        let next = self.due_at + u64::from(self.interval);
+        self.due_at = if next > now { next } else { now + u64::from(self.interval) };
+        Some(self.id)
+    }
+
+    pub fn count_run(&mut self, microseconds: u32) {
+        self.runs.count = self.runs.count.wrapping_add(1);
+        self.runs.last_us = microseconds;
+        self.runs.longest_us = self.runs.longest_us.max(microseconds);
+    }
+}
+
+/// A task keeps its position in the table for good.
+pub struct Tasks(heapless::Vec<Scheduled, { capacity::TASKS }>);
+
+impl Tasks {
+    pub const fn new() -> Self {
+        Self(heapless::Vec::new())
+    }
+
+    /// False if its name is taken, or the table is full.
+    #[inline(never)]
+    pub fn add(&mut self, task: &'static Task, id: TaskId) -> bool {
+        let scheduled = Scheduled {
+            task,
+            id,
+            is_enabled: task.auto_start,
+            is_running: task.auto_start,
+            interval: task.interval.max(1),
+            due_at: 0,
+            runs: Runs::default(),
+        };
+        self.named(task.name).is_none() && self.0.push(scheduled).is_ok()
+    }
+
+    pub fn all(&self) -> &[Scheduled] {
+        &self.0
+    }
+
+    pub fn all_mut(&mut self) -> &mut [Scheduled] {
+        &mut self.0
+    }
+
+    #[inline(never)]
+    pub fn named(&mut self, name: &str) -> Option<&mut Scheduled> {
+        self.0.iter_mut().find(|scheduled| scheduled.task.name == name)
+    }
+
+    pub fn set_all_enabled(&mut self, enabled: bool) {
+        self.0.iter_mut().for_each(|task| task.set_enabled(enabled));
+    }
+
+    pub fn next_due(&self) -> Option<u64> {
+        let timed = self.0.iter().filter(|task| task.is_running && task.task.is_timed);
+        timed.map(|task| task.due_at).min()
+    }
+}

@@ -1,0 +1,139 @@
+//! How a route, its parameters and a static file are declared.
+
+/// A route. On a locked node, all but a GET need a login.
+#[derive(Clone, Copy, Debug)]
+pub struct Endpoint {
+    pub(crate) method: &'static str,
+    pub(crate) path: &'static str,
+    pub(crate) params: &'static [Param],
+    pub(crate) needs_login: bool,
+    pub(crate) is_routine: bool,
+    pub(crate) priority: Priority,
+    pub(crate) handling: Handling,
+}
+
+/// How short of memory a node may be and still serve a route.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Priority {
+    Normal,
+    WhenLow,
+    Always,
+}
+
+/// How a route takes its body.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Handling {
+    Fields,
+    Bytes,
+    /// Left in the connection, for the route to read as it arrives.
+    Upload,
+}
+
+impl Endpoint {
+    pub const fn get(path: &'static str) -> Self {
+        Self { method: "GET", needs_login: false, is_routine: true, ..Self::post(path) }
+    }
+
+    pub const fn post(path: &'static str) -> Self {
+        Self {
+            method: "POST",
+            path,
+            params: &[],
+            needs_login: true,
+            is_routine: false,
+            priority: Priority::Normal,
+            handling: Handling::Fields,
+        }
+    }
+
+    pub const fn params(self, params: &'static [Param]) -> Self {
+        Self { params, ..self }
+    }
+
+    /// Makes a GET need a login on a locked node.
+    pub const fn private(self) -> Self {
+        Self { needs_login: true, ..self }
+    }
+
+    /// Logs a success at debug level only, for a route that is called many times a second.
+    pub const fn routine(self) -> Self {
+        Self { is_routine: true, ..self }
+    }
+
+    pub(crate) const fn priority(self, priority: Priority) -> Self {
+        Self { priority, ..self }
+    }
+
+    pub(crate) const fn handling(self, handling: Handling) -> Self {
+        Self { handling, ..self }
+    }
+}
+
+/// A field of a request. The node refuses a request in which it is wrong.
+#[derive(Clone, Copy, Debug)]
+pub struct Param {
+    pub(crate) name: &'static str,
+    pub(super) kind: ParamKind,
+    pub(crate) required: bool,
+    pub(crate) values: &'static [&'static str],
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum ParamKind {
+    Text,
+    Bytes,
+    Number,
+    Flag,
+}
+
+impl Param {
+    /// UTF-8. In a JSON request, an object or array arrives as its text.
+    pub const fn text(name: &'static str) -> Self {
+        Self { name, kind: ParamKind::Text, required: false, values: &[] }
+    }
+
+    /// A whole number that fits a `u32`.
+    pub const fn number(name: &'static str) -> Self {
+        Self { kind: ParamKind::Number, ..Self::text(name) }
+    }
+
+    /// `true` or `false` in any case, or `1` or `0`.
+    pub const fn flag(name: &'static str) -> Self {
+        Self { kind: ParamKind::Flag, ..Self::text(name) }
+    }
+
+    pub(crate) const fn bytes(name: &'static str) -> Self {
+        Self { kind: ParamKind::Bytes, ..Self::text(name) }
+    }
+
+    pub const fn required(self) -> Self {
+        Self { required: true, ..self }
+    }
+
+    /// Allows only these.
+    pub const fn values(self, values: &'static [&'static str]) -> Self {
+        Self { values, ..self }
+    }
+
+    pub(crate) fn type_name(&self) -> &'static str {
+        match self.kind {
+            ParamKind::Text | ParamKind::Bytes => "string",
+            ParamKind::Number => "number",
+            ParamKind::Flag => "boolean",
+        }
+    }
+}
+
+/// A static file, served to a GET with no login.
+#[derive(Clone, Copy, Debug)]
+pub struct File {
+    pub(crate) path: &'static str,
+    pub(crate) content_type: &'static str,
+    pub(crate) bytes: &'static [u8],
+}
+
+impl File {
+    pub const fn new(path: &'static str, content_type: &'static str, bytes: &'static [u8]) -> Self {
+        Self { path, content_type, bytes }
+    }
+}

@@ -1,0 +1,88 @@
+use core::fmt;
+
+use spore_protocol::config::Setting;
+
+use crate::base::events::{EventError, Origin};
+use crate::base::{Env, Level, SaveError};
+use crate::cluster::Cluster;
+use crate::parts::Parts;
+
+/// The node, as a service sees it during a call.
+pub struct Context<'a> {
+    env: Env<'a>,
+    cluster: &'a mut Cluster,
+    is_online: bool,
+}
+
+impl<'a> Context<'a> {
+    pub(crate) fn new(env: &'a mut Env<'_>, parts: &'a mut Parts) -> Self {
+        Self { env: env.reborrow(), cluster: &mut parts.cluster, is_online: parts.wifi.is_joined() }
+    }
+}
+
+impl Context<'_> {
+    /// Milliseconds since boot.
+    pub fn now(&self) -> u64 {
+        self.env.now()
+    }
+
+    pub fn hostname(&self) -> &str {
+        self.env.hostname()
+    }
+
+    /// Whether the node has joined a Wi-Fi network.
+    pub fn online(&self) -> bool {
+        self.is_online
+    }
+
+    pub fn random(&mut self) -> u32 {
+        self.env.board.random()
+    }
+
+    /// Writes a line, cut to 120 bytes, to the serial port and to `spore node logs`.
+    pub fn log(&mut self, level: Level, message: fmt::Arguments<'_>) {
+        self.env.log(level, message);
+    }
+
+    /// Fires an event on this node. Subscribers get it after the current call has returned.
+    pub fn fire(&mut self, name: &str, payload: &str) -> Result<(), EventError> {
+        self.cluster.fire(&mut self.env, Origin::LOCAL, name, payload)
+    }
+
+    /// Fires an event on every other node.
+    pub fn broadcast(&mut self, name: &str, payload: &str) -> Result<(), EventError> {
+        self.cluster.broadcast(&mut self.env, name, payload)
+    }
+
+    /// False if there is no such task.
+    pub fn set_task_interval(&mut self, name: &str, milliseconds: u32) -> bool {
+        let now = self.now();
+        self.env.base.tasks.named(name).map(|task| task.set_interval(milliseconds, now)).is_some()
+    }
+
+    /// False if there is no such task.
+    pub fn set_task_enabled(&mut self, name: &str, enabled: bool) -> bool {
+        self.env.base.tasks.named(name).map(|task| task.set_enabled(enabled)).is_some()
+    }
+
+    /// Includes the built-in tasks, without which the node drops out of its cluster.
+    pub fn set_all_tasks_enabled(&mut self, enabled: bool) {
+        self.env.base.tasks.set_all_enabled(enabled);
+    }
+
+    /// The stored text of a setting, or its default.
+    pub fn setting(&self, setting: &Setting) -> &[u8] {
+        self.env.setting(setting)
+    }
+
+    /// The value of a numeric setting, or 1 for a flag that is set.
+    pub fn number(&self, setting: &Setting) -> u32 {
+        self.env.number(setting)
+    }
+
+    /// Stores a setting. Each change erases a flash sector, which lasts some 100,000 erasures.
+    pub fn save_setting(&mut self, setting: &Setting, value: &[u8]) -> Result<(), SaveError> {
+        self.env.base.settings.edit().set(setting, value).map_err(SaveError::Invalid)?;
+        self.env.save_settings()
+    }
+}
