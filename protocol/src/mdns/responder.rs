@@ -141,10 +141,6 @@ impl Responder {
         name
     }
 
-    pub fn is_running(&self) -> bool {
-        self.phase != Phase::Off
-    }
-
     /// Begins to claim a name, after a change of address or of hostname. If the hostname has
     /// changed, returns the goodbye for the old one.
     ///
