@@ -3,6 +3,8 @@
 use std::collections::VecDeque;
 use std::net::{Ipv4Addr, SocketAddrV4};
 
+use spore_protocol::config::Setting;
+
 use super::env::{Base, Env};
 use crate::board::{
     Channel, Credentials, Facts, Flash, FlashError, Layout, Network, Ports, Radio, RadioState,
@@ -32,6 +34,51 @@ impl Fixture {
         self.base.health.sample(now as u32, self.board.free_heap);
         Env { board: &mut self.board, base: &mut self.base, app_labels: &[] }
     }
+
+    /// Starts a poll at the time of the last one.
+    pub fn env(&mut self) -> Env<'_> {
+        self.at(self.base.clock.now())
+    }
+
+    /// Polls now, then whenever a poll asks for it, and last at `end`.
+    pub fn run_until(&mut self, end: u64, mut poll: impl FnMut(&mut Env<'_>)) {
+        let mut now = self.base.clock.now();
+        for _ in 0..100_000 {
+            poll(&mut self.at(now));
+            if now >= end {
+                return;
+            }
+            now = self.base.clock.next_wake().clamp(now, end);
+        }
+        panic!("the part never lets the board sleep");
+    }
+
+    /// Changes one setting and saves it.
+    pub fn set(&mut self, setting: &Setting, value: &str) {
+        self.base.settings.edit().set(setting, value.as_bytes()).unwrap();
+        self.env().save_settings().unwrap();
+    }
+
+    /// Loses everything but the flash, and starts again from `slot`.
+    pub fn reboot(&mut self, slot: Slot, reason: ResetReason) {
+        let flash = std::mem::take(&mut self.board.flash);
+        self.board = TestBoard { flash, ..TestBoard::new() };
+        self.board.facts.running_slot = slot;
+        self.board.facts.reset_reason = reason;
+        self.base = Base::new();
+        let mut env = self.at(0);
+        env.load_settings();
+        env.listen();
+    }
+
+    /// The drop counter with this name in the API.
+    pub fn drops(&self, name: &str) -> u32 {
+        self.base.health.drops().find(|(counter, _)| *counter == name).unwrap().1
+    }
+
+    pub fn has_logged(&self, text: &str) -> bool {
+        self.board.lines.iter().any(|line| line.contains(text))
+    }
 }
 
 /// One TCP connection, as the node sees it.
@@ -46,6 +93,8 @@ pub struct TestBoard {
     pub facts: Facts,
     pub free_heap: u32,
     pub flash: Vec<u8>,
+    /// Writes seem to succeed and change nothing, as with a worn-out flash.
+    pub loses_writes: bool,
     pub address: Option<Ipv4Addr>,
     pub radio: RadioState,
     /// Datagrams, after their destination. A broadcast has none.
@@ -77,6 +126,7 @@ impl TestBoard {
             facts,
             free_heap: 24_000,
             flash: vec![0xFF; 1 << 20],
+            loses_writes: false,
             address: Some(ADDRESS),
             radio: RadioState::default(),
             sent: Vec::new(),
@@ -137,6 +187,9 @@ impl Flash for TestBoard {
     }
 
     fn write_page(&mut self, address: u32, page: &[u8; 256]) -> Result<(), FlashError> {
+        if self.loses_writes {
+            return Ok(());
+        }
         self.flash[address as usize..].iter_mut().zip(page).for_each(|(cell, byte)| *cell &= byte);
         Ok(())
     }
