@@ -19,6 +19,8 @@ mod presence;
 mod repair;
 mod state;
 mod tasks;
+#[cfg(test)]
+mod tests;
 mod wire;
 
 use core::net::SocketAddrV4;

@@ -3,6 +3,9 @@
 //! A check takes 8 KB of stack, so it cannot run beneath a request's buffers. A request borrows the
 //! [`SignatureCheck`] and leaves the signed bytes in it, and its connection waits for the verdict.
 
+#[cfg(test)]
+mod tests;
+
 use spore_protocol::bundle::HEADER_LEN;
 use spore_protocol::key::{KeyChange, Lock, Signed};
 

@@ -52,3 +52,44 @@ impl Restart {
             .then_some(self.slot)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::testing::Fixture;
+
+    /// When a restart that is planned at 0 with a delay of 200 ms comes due.
+    fn due_time(is_replying: bool) -> Option<u64> {
+        let (mut fixture, mut restart, mut due_at) = (Fixture::new(), Restart::new(), None);
+        fixture.set(&RESTART_DELAY, "200");
+        restart.request(&fixture.env()).unwrap();
+        fixture.run_until(5000, |env| {
+            let now = env.now();
+            due_at = due_at.or(restart.go_ahead(env, is_replying).map(|_| now));
+        });
+        due_at
+    }
+
+    #[test]
+    fn a_restart_waits_for_its_delay_and_only_a_little_longer_for_a_slow_client() {
+        assert_eq!(due_time(false), Some(200));
+        assert_eq!(due_time(true), Some(200 + EXTRA_WAIT));
+    }
+
+    #[test]
+    fn a_request_does_not_undo_a_switch_of_slots() {
+        let (mut fixture, mut restart) = (Fixture::new(), Restart::new());
+        restart.plan(&fixture.env(), Slot::B);
+        restart.request(&fixture.env()).unwrap();
+        assert_eq!(restart.go_ahead(&mut fixture.at(1000), false), Some(Slot::B));
+    }
+
+    #[test]
+    fn a_board_that_would_hang_is_not_restarted() {
+        let (mut fixture, mut restart) = (Fixture::new(), Restart::new());
+        fixture.board.facts.restart_hazard = Some("just flashed");
+        assert_eq!(restart.request(&fixture.env()), Err("just flashed"));
+        assert!(!restart.is_planned());
+        assert_eq!(restart.go_ahead(&mut fixture.at(1000), false), None);
+    }
+}

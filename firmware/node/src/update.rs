@@ -6,6 +6,8 @@ mod journal;
 mod manifest;
 mod slots;
 mod staging;
+#[cfg(test)]
+mod tests;
 mod trial;
 mod upload;
 

@@ -1,6 +1,8 @@
 //! When to join, when to open the access point, and when to give up on new credentials.
 
 mod credentials;
+#[cfg(test)]
+mod tests;
 
 use core::net::Ipv4Addr;
 

@@ -129,3 +129,56 @@ pub fn open_envelope(
     let name = envelope.name.text(&mut name).ok_or(EventError::BadName)?;
     fire(name, envelope.data.flatten(&mut payload).ok_or(EventError::TooLarge)?)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::testing::Fixture;
+
+    /// Empties the queue, and gives each event as its origin, name and payload.
+    fn drain(queue: &mut Queue) -> Vec<(u8, String, String)> {
+        let mut buffer = [0; size_of::<Buffer>()];
+        let next = || {
+            let (origin, event) = queue.pop(&mut buffer)?;
+            Some((origin.0, event.name.into(), event.payload.into()))
+        };
+        std::iter::from_fn(next).collect()
+    }
+
+    #[test]
+    fn events_come_out_in_order_without_the_classic_origin_field() {
+        let mut queue = Queue::new();
+        queue.push(Origin(3), "door", r#"{"open":true,"_origin":"ws:1"}"#).unwrap();
+        queue.push(Origin(1), "bell", "").unwrap();
+        queue.push(Origin(2), "withdrawn", "").unwrap();
+        queue.withdraw_last();
+        let expected =
+            [(3, "door".into(), r#"{"open":true}"#.into()), (1, "bell".into(), String::new())];
+        assert_eq!(drain(&mut queue), expected);
+        assert!(queue.is_empty());
+    }
+
+    #[test]
+    fn the_largest_event_comes_out_whole_and_one_byte_more_is_refused() {
+        let (name, payload) = ("n".repeat(EVENT_NAME), "p".repeat(EVENT_PAYLOAD));
+        let mut queue = Queue::new();
+        for bad in ["", "two\nlines", &format!("{name}n")] {
+            assert_eq!(queue.push(Origin(0), bad, ""), Err(EventError::BadName));
+        }
+        assert_eq!(queue.push(Origin(0), &name, &format!("{payload}p")), Err(EventError::TooLarge));
+        queue.push(Origin(0), &name, &payload).unwrap();
+        assert_eq!(drain(&mut queue), [(0, name, payload)]);
+    }
+
+    #[test]
+    fn a_full_queue_refuses_and_counts_the_newcomer_and_keeps_the_rest() {
+        let mut fixture = Fixture::new();
+        let mut env = fixture.at(70);
+        let mut fire = |count: usize| env.fire(Origin::LOCAL, "tick", &format!("{count:04}"));
+        let taken =
+            (0..EVENT_QUEUE).position(|count| fire(count) == Err(EventError::QueueFull)).unwrap();
+        assert_eq!((fixture.drops("events"), fixture.base.clock.next_wake()), (1, 70));
+        let payloads = drain(&mut fixture.base.events).into_iter().map(|event| event.2);
+        assert!(taken > 0 && payloads.eq((0..taken).map(|count| format!("{count:04}"))));
+    }
+}

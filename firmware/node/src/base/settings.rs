@@ -147,3 +147,62 @@ impl Settings {
         self.admits_classic = self.store.number(&keys::ADMIT_CLASSIC) == 1;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::testing::Fixture;
+    use crate::board::{ResetReason, Slot};
+
+    fn rename(fixture: &mut Fixture, name: &str) -> Result<(), SaveError> {
+        fixture.base.settings.edit().set(&keys::HOSTNAME, name.as_bytes()).unwrap();
+        fixture.env().save_settings()
+    }
+
+    #[test]
+    fn the_last_save_outlives_a_restart_whichever_sector_has_it() {
+        let mut fixture = Fixture::new();
+        assert_eq!(fixture.env().hostname(), "esp-5CCF7F010203");
+        for name in ["lamp", "porch", "hall"] {
+            rename(&mut fixture, name).unwrap();
+            fixture.reboot(Slot::A, ResetReason::PowerOn);
+            assert_eq!(fixture.env().hostname(), name);
+        }
+    }
+
+    #[test]
+    fn a_change_is_reported_once_and_the_same_value_is_not_written_again() {
+        let mut fixture = Fixture::new();
+        rename(&mut fixture, "lamp").unwrap();
+        assert_eq!([(); 2].map(|()| fixture.base.settings.take_change()), [true, false]);
+        let flash = fixture.board.flash.clone();
+        rename(&mut fixture, "lamp").unwrap();
+        assert!(fixture.board.flash == flash && !fixture.base.settings.take_change());
+    }
+
+    #[test]
+    fn a_write_that_the_flash_loses_leaves_the_old_settings() {
+        let mut fixture = Fixture::new();
+        rename(&mut fixture, "lamp").unwrap();
+        fixture.base.settings.take_change();
+        fixture.board.loses_writes = true;
+        assert_eq!(rename(&mut fixture, "porch"), Err(SaveError::Flash));
+        assert_eq!(fixture.env().setting(&keys::HOSTNAME), b"lamp");
+        assert!(!fixture.base.settings.take_change());
+        // The second attempt must not erase the sector that has the only good record.
+        assert_eq!(rename(&mut fixture, "hall"), Err(SaveError::Flash));
+        fixture.reboot(Slot::A, ResetReason::PowerOn);
+        assert_eq!(fixture.env().hostname(), "lamp");
+    }
+
+    #[test]
+    fn after_sixty_saves_one_is_allowed_every_five_seconds() {
+        let mut fixture = Fixture::new();
+        (0..60).for_each(|count| rename(&mut fixture, &format!("lamp{count}")).unwrap());
+        fixture.at(4999);
+        assert_eq!(rename(&mut fixture, "porch"), Err(SaveError::TooOften));
+        assert_eq!(fixture.env().setting(&keys::HOSTNAME), b"lamp59");
+        fixture.at(5000);
+        assert_eq!(rename(&mut fixture, "porch"), Ok(()));
+    }
+}

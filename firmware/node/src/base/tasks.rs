@@ -164,3 +164,65 @@ impl Tasks {
         timed.map(|task| task.due_at).min()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    static BLINK: Task = Task::every("blink", 100);
+    const ID: TaskId = TaskId { service: 2, index: 1 };
+
+    fn with(task: &'static Task) -> Tasks {
+        let mut tasks = Tasks::new();
+        assert!(tasks.add(task, ID));
+        tasks
+    }
+
+    #[test]
+    fn a_late_run_keeps_the_rhythm_and_missed_runs_are_not_made_up() {
+        let mut tasks = with(&BLINK);
+        for (now, ran, next) in
+            [(0, true, 100), (99, false, 100), (130, true, 200), (950, true, 1050)]
+        {
+            assert_eq!(tasks.all_mut()[0].take_if_due(now), ran.then_some(ID), "at {now}");
+            assert_eq!(tasks.next_due(), Some(next));
+        }
+    }
+
+    #[test]
+    fn a_shorter_interval_counts_at_once_and_a_longer_one_after_the_next_run() {
+        let mut tasks = with(&BLINK);
+        tasks.all_mut()[0].take_if_due(0);
+        tasks.all_mut()[0].set_interval(20, 10);
+        assert_eq!(tasks.next_due(), Some(30));
+        tasks.all_mut()[0].set_interval(500, 10);
+        assert_eq!(tasks.all_mut()[0].take_if_due(30), Some(ID));
+        assert_eq!(tasks.next_due(), Some(530));
+    }
+
+    #[test]
+    fn manual_stopped_and_untimed_tasks_neither_run_nor_wake_the_board() {
+        static MANUAL: Task = BLINK.manual();
+        static UNTIMED: Task = BLINK.untimed();
+        let mut stopped = with(&BLINK);
+        stopped.all_mut()[0].stop();
+        assert!(stopped.all()[0].is_enabled());
+        for (mut tasks, runs_once_enabled) in
+            [(with(&MANUAL), true), (stopped, true), (with(&UNTIMED), false)]
+        {
+            assert_eq!((tasks.next_due(), tasks.all_mut()[0].take_if_due(1000)), (None, None));
+            tasks.set_all_enabled(true);
+            assert_eq!(tasks.all_mut()[0].take_if_due(1000).is_some(), runs_once_enabled);
+        }
+    }
+
+    #[test]
+    fn a_taken_name_and_a_full_table_are_refused() {
+        let mut tasks = with(&BLINK);
+        assert!(!tasks.add(&BLINK, ID));
+        for count in 2..=capacity::TASKS + 1 {
+            let task = Box::leak(Box::new(Task::every(format!("task{count}").leak(), 100)));
+            assert_eq!(tasks.add(task, ID), count <= capacity::TASKS);
+        }
+    }
+}
