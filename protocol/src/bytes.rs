@@ -212,7 +212,11 @@ pub fn sha256(parts: &[&[u8]]) -> [u8; 32] {
 }
 
 /// The first 4 bytes of a SHA-256. A node has that code anyway, and a CRC would need a table.
+#[inline(never)]
 pub fn checksum(bytes: &[u8]) -> [u8; 4] {
-    let [a, b, c, d, ..] = sha256(&[bytes]);
+    // Not through `sha256`, whose frame would add to the chip's deepest stack.
+    let mut hash = Sha256::new();
+    hash.update(bytes);
+    let [a, b, c, d, ..]: [u8; 32] = hash.finalize_reset().into();
     [a, b, c, d]
 }

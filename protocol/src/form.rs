@@ -22,57 +22,79 @@ pub struct Field<'a> {
     pub is_object: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Encoding {
-    Percent,
-    JsonString,
-    JsonObject,
-    Plain,
+/// One bit for each field, by its index. A flag in each [`Span`] would add 80 bytes to the chip's
+/// deepest stack.
+#[derive(Default)]
+struct FieldSet([u8; MAX_FIELDS.div_ceil(8)]);
+
+impl FieldSet {
+    fn set(&mut self, index: usize, is_member: bool) {
+        if let Some(byte) = self.0.get_mut(index / 8) {
+            *byte |= u8::from(is_member) << (index % 8);
+        }
+    }
+
+    fn contains(&self, index: usize) -> bool {
+        self.0.get(index / 8).is_some_and(|byte| byte >> (index % 8) & 1 == 1)
+    }
 }
 
 #[derive(Clone)]
 struct Span {
     name: Range<u16>,
     value: Range<u16>,
-    encoding: Encoding,
 }
 
 /// Where the fields are in a buffer of less than 64 KB.
 #[derive(Default)]
-pub struct Fields(heapless::Vec<Span, MAX_FIELDS>);
+pub struct Fields {
+    spans: heapless::Vec<Span, MAX_FIELDS>,
+    objects: FieldSet,
+}
 
 impl Fields {
     /// Adds the `a=1&b=2` that lies in `buffer[part]`.
+    #[inline(never)]
     pub fn add_form(&mut self, buffer: &mut [u8], part: Range<usize>) -> Result<(), FormError> {
-        let first = self.0.len();
+        let first = self.spans.len();
         let pairs = buffer.get(part).unwrap_or_default().split(|&byte| byte == b'&');
         for pair in pairs.filter(|pair| !pair.is_empty()) {
             let (name, value) = split_once(pair, b"=").unwrap_or((pair, &pair[..0]));
-            self.push(buffer, name, value, Encoding::Percent)?;
+            self.push(buffer, name, value)?;
         }
-        self.decode(buffer, first);
+        for span in self.spans.iter_mut().skip(first) {
+            decode_in_place(buffer, &mut span.name, percent_decode);
+            decode_in_place(buffer, &mut span.value, percent_decode);
+        }
         Ok(())
     }
 
     /// Adds the fields of the JSON object that lies in `buffer[part]`.
+    #[inline(never)]
     pub fn add_json(&mut self, buffer: &mut [u8], part: Range<usize>) -> Result<(), FormError> {
-        let first = self.0.len();
+        let first = self.spans.len();
         let object = buffer.get(part).and_then(Value::parse).filter(|value| value.is_object());
+        let mut strings = FieldSet::default();
         for (key, value) in object.ok_or(FormError::InvalidJson)?.children() {
             let raw = value.raw().as_bytes();
-            let (bytes, encoding) = match value.quoted() {
-                Some(inner) => (inner, Encoding::JsonString),
-                None if value.is_object() => (raw, Encoding::JsonObject),
-                None if value.is_null() => (&raw[..0], Encoding::Plain),
-                None => (raw, Encoding::Plain),
-            };
-            self.push(buffer, key.quoted().ok_or(FormError::InvalidJson)?, bytes, encoding)?;
+            let quoted = value.quoted();
+            let bytes = quoted.unwrap_or(if value.is_null() { &raw[..0] } else { raw });
+            let index = self.spans.len();
+            self.push(buffer, key.quoted().ok_or(FormError::InvalidJson)?, bytes)?;
+            strings.set(index, quoted.is_some());
+            self.objects.set(index, value.is_object());
         }
-        self.decode(buffer, first);
+        for (index, span) in self.spans.iter_mut().enumerate().skip(first) {
+            decode_in_place(buffer, &mut span.name, unescape_in_place);
+            if strings.contains(index) {
+                decode_in_place(buffer, &mut span.value, unescape_in_place);
+            }
+        }
         Ok(())
     }
 
     /// Adds the parts of the multipart form that lies in `buffer[part]`, as `curl -F` sends it.
+    #[inline(never)]
     pub fn add_multipart(&mut self, buffer: &[u8], part: Range<usize>) -> Result<(), FormError> {
         let split = |bytes, at: &[u8]| split_once(bytes, at).ok_or(FormError::InvalidMultipart);
         let (boundary, mut rest) = split(buffer.get(part).unwrap_or_default(), b"\r\n")?;
@@ -80,7 +102,7 @@ impl Fields {
             let (content, after) = split(rest, boundary)?;
             let (headers, value) = split(content, b"\r\n\r\n")?;
             let (name, _) = split(split(headers, b" name=\"")?.1, b"\"")?;
-            self.push(buffer, name, value.strip_suffix(b"\r\n").unwrap_or(value), Encoding::Plain)?;
+            self.push(buffer, name, value.strip_suffix(b"\r\n").unwrap_or(value))?;
             rest = after;
         }
         Ok(())
@@ -89,42 +111,27 @@ impl Fields {
     /// The field at `index`, in the buffer that it was added from.
     #[inline(never)]
     pub fn get<'a>(&self, buffer: &'a [u8], index: usize) -> Option<Field<'a>> {
-        let span = self.0.get(index)?;
+        let span = self.spans.get(index)?;
         Some(Field {
             name: buffer.get(widen(&span.name))?,
             value: buffer.get(widen(&span.value))?,
-            is_object: span.encoding == Encoding::JsonObject,
+            is_object: self.objects.contains(index),
         })
     }
 
-    fn push(
-        &mut self,
-        buffer: &[u8],
-        name: &[u8],
-        value: &[u8],
-        encoding: Encoding,
-    ) -> Result<(), FormError> {
+    fn push(&mut self, buffer: &[u8], name: &[u8], value: &[u8]) -> Result<(), FormError> {
         let range = |part: &[u8]| {
             let start = offset_of(part, buffer);
             start as u16..(start + part.len()) as u16
         };
-        let span = Span { name: range(name), value: range(value), encoding };
-        self.0.push(span).map_err(|_| FormError::TooManyFields)
+        let span = Span { name: range(name), value: range(value) };
+        self.spans.push(span).map_err(|_| FormError::TooManyFields)
     }
+}
 
-    fn decode(&mut self, buffer: &mut [u8], first: usize) {
-        for span in self.0.iter_mut().skip(first) {
-            let mut shrink = |range: &mut Range<u16>, decode: fn(&mut [u8]) -> usize| {
-                range.end = range.start + buffer.get_mut(widen(range)).map_or(0, decode) as u16;
-            };
-            let percent = span.encoding == Encoding::Percent;
-            let decode = if percent { percent_decode } else { unescape_in_place };
-            shrink(&mut span.name, decode);
-            if percent || span.encoding == Encoding::JsonString {
-                shrink(&mut span.value, decode);
-            }
-        }
-    }
+/// Decoding never lengthens the text, so the range keeps its start.
+fn decode_in_place(buffer: &mut [u8], range: &mut Range<u16>, decode: fn(&mut [u8]) -> usize) {
+    range.end = range.start + buffer.get_mut(widen(range)).map_or(0, decode) as u16;
 }
 
 fn widen(range: &Range<u16>) -> Range<usize> {
@@ -160,6 +167,20 @@ mod tests {
         fields.add_form(&mut buffer, 0..12).unwrap();
         fields.add_json(&mut buffer, 13..len).unwrap();
         assert_eq!(pairs(&fields, &buffer), [r"a b=\xe9%2", "c=", r"d!=x\ny", "e=", "f=[1, 2]"]);
+    }
+
+    #[test]
+    fn each_of_the_most_fields_keeps_its_own_kind() {
+        let values = [r#""\n""#, r#"{"a":"\n"}"#, r#"["\n"]"#];
+        let body: Vec<_> = (0..MAX_FIELDS).map(|n| format!(r#""k":{}"#, values[n % 3])).collect();
+        let mut buffer = format!("{{{}}}", body.join(",")).into_bytes();
+        let (mut fields, len) = (Fields::default(), buffer.len());
+        fields.add_json(&mut buffer, 0..len).unwrap();
+        for index in 0..MAX_FIELDS {
+            let field = fields.get(&buffer, index).unwrap();
+            assert_eq!(field.value, ["\n", values[1], values[2]][index % 3].as_bytes());
+            assert_eq!(field.is_object, index % 3 == 1);
+        }
     }
 
     #[test]

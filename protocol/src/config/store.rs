@@ -45,6 +45,12 @@ impl Store {
     #[doc(hidden)]
     pub fn adopt(&mut self, record: &[u8; RECORD_LEN]) -> bool {
         let (body, sum) = record.split_at(CHECKSUM_AT);
+        checksum(body) == sum && self.load_if_newer(body)
+    }
+
+    /// Not inlined, so that its variables are not on the chip's stack while the checksum is made.
+    #[inline(never)]
+    fn load_if_newer(&mut self, body: &[u8]) -> bool {
         let mut source = Source(body);
         let (Some(MAGIC), Some(generation), Some(len)) =
             (source.array(), source.u32(), source.u16())
@@ -55,7 +61,7 @@ impl Store {
         // After a truncated entry, every later one would be misread.
         let whole: usize = Pairs(Source(entries)).map(|(k, v)| 2 + k.len() + v.len()).sum();
         let well_formed = whole == entries.len() && whole <= CAPACITY;
-        if generation <= self.generation || !well_formed || checksum(body) != sum {
+        if generation <= self.generation || !well_formed {
             return false;
         }
         Sink::new(&mut self.entries).bytes(entries);
