@@ -2,7 +2,9 @@
 
 use std::io::{Read, Write};
 
-use crate::harness::{Board, Frames, Request, Watcher, frame, read_reply, wait_for};
+use crate::harness::{
+    Board, Frames, Request, Watcher, frame, read_reply, upgrade, wait_for, wait_until,
+};
 
 pub fn unused_headers_are_skipped_up_to_a_limit(board: Board) {
     let node = board.start();
