@@ -13,6 +13,8 @@ use crate::{serial, watchdog};
 const UNUSED: u32 = 0x5AFE_57AC;
 /// The words that `spore_switch` keeps on a suspended stack. The first is where it continues.
 const SAVED_WORDS: usize = 8;
+/// The SDK's stack grows down to here from the top of RAM. The ROM's variables lie below.
+const SDK_STACK_BOTTOM: usize = 0x3FFF_EB30;
 
 unsafe extern "C" {
     static mut spore_stack_bottom: u32;
@@ -57,6 +59,18 @@ fn resume() {
         serial::line("stack overflow: raise `extra-stack` under [package.metadata.spore]");
         panic!();
     }
+}
+
+/// Lends the unused end of the SDK's stack. Nothing runs on that stack while the coroutine does:
+/// interrupts and calls into the SDK use ours. That leaves `N` more bytes to the heap.
+///
+/// # Safety
+/// Only the coroutine may call this, and the loan must end before it suspends or borrows again.
+pub(crate) unsafe fn borrow_idle_stack<'a, const N: usize>() -> &'a mut [u8; N] {
+    let start = SUSPENDED_STACK.get().cast::<[u8; N]>().wrapping_sub(1);
+    assert!(start.addr() >= SDK_STACK_BOTTOM);
+    // SAFETY: the range is RAM, between the bottom of that stack and its saved stack pointer.
+    unsafe { &mut *start }
 }
 
 /// Ends the current or the next suspension.

@@ -65,7 +65,9 @@ impl Device {
     #[inline(never)]
     pub fn step(&mut self, app: &mut App<'_>) -> bool {
         let now_ms = self.advance_clock();
-        let due_ms = NODE.borrow_mut().poll(&mut Chip, app, now_ms);
+        // SAFETY: no method of the board suspends: even a restart waits until the poll has ended.
+        let scratch = unsafe { coroutine::borrow_idle_stack() };
+        let due_ms = NODE.borrow_mut().poll_with_scratch(&mut Chip, app, now_ms, scratch);
         system::restart_if_asked();
         let recheck_ms = network::flush().unwrap_or(LONGEST_SLEEP_MS);
         self.report_stack();

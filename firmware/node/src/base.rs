@@ -25,3 +25,7 @@ pub use mac::MacText;
 pub use rate::Rate;
 pub use records::Records;
 pub use settings::SaveError;
+
+/// A buffer for one request, message or datagram at a time. It keeps nothing between uses, so that
+/// the board can lend memory that is free only during a poll.
+pub type Scratch = [u8; crate::board::RECEIVE_WINDOW];

@@ -35,7 +35,7 @@ pub use state::Cluster;
 
 use crate::base::capacity::EVENT_NAME;
 use crate::base::events::{EventError, Origin};
-use crate::base::{Dropped, Env};
+use crate::base::{Dropped, Env, Scratch};
 
 /// Asks the node to send the event in its payload to the peers.
 const BROADCAST: &str = "cluster/broadcast";
@@ -115,7 +115,7 @@ impl Cluster {
         }
     }
 
-    pub fn poll(&mut self, env: &mut Env<'_>, own_routes: OwnRoutes<'_>) {
+    pub fn poll(&mut self, env: &mut Env<'_>, own_routes: OwnRoutes<'_>, scratch: &mut Scratch) {
         self.outbox.flush(env, &mut self.wire);
         while self.outbox.take_due_heartbeat(env) {
             presence::heartbeat(self, env);
@@ -131,7 +131,7 @@ impl Cluster {
         if env.reached(self.members.next_check()) {
             liveness::check_members(self, env);
         }
-        polling::poll(self, env, own_routes);
+        polling::poll(self, env, own_routes, scratch);
     }
 
     pub fn run_task(&mut self, env: &mut Env<'_>, index: usize) {

@@ -4,7 +4,7 @@ use crate::api::{Routes, method_and_path};
 use crate::base::capacity::CONNECTIONS;
 use crate::base::health::reset_reason_name;
 use crate::base::tasks::TaskId;
-use crate::base::{Base, Env, Level, firmware};
+use crate::base::{Base, Env, Level, Scratch, firmware};
 use crate::board::{Board, Channel, MAX_DATAGRAM};
 use crate::http::Server;
 use crate::parts::Parts;
@@ -68,6 +68,18 @@ impl Node {
     ///
     /// Times are milliseconds since this boot. Call sooner when a socket or the radio changes.
     pub fn poll(&mut self, board: &mut dyn Board, app: &mut App<'_>, now_ms: u64) -> u64 {
+        self.poll_with_scratch(board, app, now_ms, &mut [0; _])
+    }
+
+    /// As [`poll`](Self::poll), for a board that has a better place for the buffer than its stack.
+    #[doc(hidden)]
+    pub fn poll_with_scratch(
+        &mut self,
+        board: &mut dyn Board,
+        app: &mut App<'_>,
+        now_ms: u64,
+        scratch: &mut Scratch,
+    ) -> u64 {
         self.boot(board);
         let began = board.stopwatch_us();
         self.base.clock.advance(now_ms);
@@ -80,6 +92,7 @@ impl Node {
                     services: &mut app.services,
                 },
                 server: &mut self.server,
+                scratch,
             };
             if core::mem::replace(&mut self.phase, Phase::Running) == Phase::Booted {
                 poll.start();
@@ -96,6 +109,7 @@ struct Poll<'a, 's> {
     env: Env<'a>,
     routes: Routes<'a, 's>,
     server: &'a mut Server,
+    scratch: &'a mut Scratch,
 }
 
 impl Poll<'_, '_> {
@@ -128,7 +142,7 @@ impl Poll<'_, '_> {
         self.spread_changes();
 
         let (env, Routes { parts, registry, .. }) = (&mut self.env, &mut self.routes);
-        parts.cluster.poll(env, &|index| method_and_path(registry, index));
+        parts.cluster.poll(env, &|index| method_and_path(registry, index), self.scratch);
         parts.mdns.poll(env);
         parts.slots.verify_staged(env);
         if !parts.restart.is_planned()
@@ -181,9 +195,10 @@ impl Poll<'_, '_> {
 
     #[inline(never)]
     fn receive_datagram(&mut self) -> bool {
-        let (env, parts, mut buffer) = (&mut self.env, &mut *self.routes.parts, [0; MAX_DATAGRAM]);
-        let Some((channel, from, len)) = env.board.udp_receive(&mut buffer) else { return false };
-        let bytes = buffer.get(..len).unwrap_or(&buffer);
+        let (env, parts) = (&mut self.env, &mut *self.routes.parts);
+        let buffer = &mut self.scratch[..MAX_DATAGRAM];
+        let Some((channel, from, len)) = env.board.udp_receive(buffer) else { return false };
+        let bytes = buffer.get(..len).unwrap_or(buffer);
         match channel {
             Channel::Cluster => parts.cluster.receive(env, from, bytes),
             Channel::Mdns => parts.mdns.receive(env, from, bytes),
@@ -196,7 +211,7 @@ impl Poll<'_, '_> {
         for slot in 0..CONNECTIONS {
             let (mut has_more, mut steps) = (self.server.is_in_use(slot), 0);
             while has_more && steps < STEPS_PER_CONNECTION {
-                has_more = self.server.step(&mut self.env, &mut self.routes, slot);
+                has_more = self.server.step(&mut self.env, &mut self.routes, slot, self.scratch);
                 steps += 1;
                 self.spread_changes();
             }

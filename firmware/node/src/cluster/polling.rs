@@ -14,8 +14,7 @@ use super::poller::Polled;
 use super::pool::Handle;
 use super::state::Cluster;
 use super::wire::hears_classic;
-use crate::base::{Dropped, Env, labels};
-use crate::board::RECEIVE_WINDOW;
+use crate::base::{Dropped, Env, Scratch, labels};
 
 /// Marks the classic members, and the native ones whose routes are still unknown.
 pub fn begin_round(cluster: &mut Cluster, env: &Env<'_>) {
@@ -30,9 +29,14 @@ pub fn begin_round(cluster: &mut Cluster, env: &Env<'_>) {
     }
 }
 
-pub fn poll(cluster: &mut Cluster, env: &mut Env<'_>, own_routes: OwnRoutes<'_>) {
+pub fn poll(
+    cluster: &mut Cluster,
+    env: &mut Env<'_>,
+    own_routes: OwnRoutes<'_>,
+    scratch: &mut Scratch,
+) {
     if cluster.poller.is_busy() && cluster.poller.exchange(env) {
-        read_status(cluster, env, own_routes);
+        read_status(cluster, env, own_routes, scratch);
     }
     if cluster.poller.is_busy() {
         cluster.poller.check_for_failure(env);
@@ -49,9 +53,13 @@ pub fn poll(cluster: &mut Cluster, env: &mut Env<'_>, own_routes: OwnRoutes<'_>)
 }
 
 #[inline(never)]
-fn read_status(cluster: &mut Cluster, env: &mut Env<'_>, own_routes: OwnRoutes<'_>) {
-    let mut buffer = [0; RECEIVE_WINDOW];
-    let Some(status) = cluster.poller.take_status(env, &mut buffer) else { return };
+fn read_status(
+    cluster: &mut Cluster,
+    env: &mut Env<'_>,
+    own_routes: OwnRoutes<'_>,
+    scratch: &mut Scratch,
+) {
+    let Some(status) = cluster.poller.take_status(env, scratch) else { return };
     let Polled { index, address, began } = cluster.poller.polled();
     let Some(member) = cluster.members.get(index).filter(|member| member.address == address) else {
         return;

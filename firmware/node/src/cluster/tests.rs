@@ -42,7 +42,7 @@ impl Node {
                 self.cluster.run_task(env, task.index.into());
             }
         }
-        self.cluster.poll(env, NO_ROUTES);
+        self.cluster.poll(env, NO_ROUTES, &mut [0; _]);
         let mut buffer = [0; size_of::<Buffer>()];
         while let Some((_, event)) = env.base.events.pop(&mut buffer) {
             self.ticks.extend((event.name == "tick").then(|| event.payload.into()));

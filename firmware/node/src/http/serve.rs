@@ -19,7 +19,7 @@ use super::respond::{self, REPLY_BUFFER};
 use super::router::{Resource, RouteId};
 use super::turn::{Flow, Turn};
 use super::{addressee, chunked, stream, websocket};
-use crate::board::RECEIVE_WINDOW;
+use crate::base::Scratch;
 
 static WEBSOCKET: Endpoint = Endpoint::get(path::WEBSOCKET).private();
 const REDIRECT_TO_SETUP: &str = "Location: http://192.168.4.1/setup\r\nCache-Control: no-store\r\n";
@@ -46,10 +46,10 @@ enum Outcome {
 }
 
 #[inline(never)]
-pub fn handle(turn: &mut Turn<'_>) -> Flow {
+pub fn handle(turn: &mut Turn<'_>, scratch: &mut Scratch) -> Flow {
     let mut buffer = [0; REPLY_BUFFER];
     let mut reply = Reply::new(&mut buffer);
-    match (serve(turn, &mut reply), reply.next) {
+    match (serve(turn, &mut reply, scratch), reply.next) {
         (Ok(Outcome::Flow(flow)), _) => flow,
         (Ok(Outcome::Denied(denial)), _) => respond::deny(turn, denial),
         (Ok(Outcome::WrongMethod { allow }), _) => {
@@ -59,12 +59,8 @@ pub fn handle(turn: &mut Turn<'_>) -> Flow {
         }
         (Ok(Outcome::Replied { route, is_http_1_0 }), Next::Stream { cursor, sized }) => {
             let framing = if is_http_1_0 { Framing::UntilClose } else { Framing::Chunked };
-            stream::begin(
-                turn,
-                reply,
-                Streaming { route, cursor, after_value: false, framing },
-                sized,
-            )
+            let streaming = Streaming { route, cursor, after_value: false, framing };
+            stream::begin(turn, reply, streaming, sized, scratch)
         }
         (Ok(Outcome::Replied { route, .. }), Next::Resume) => turn.enter(Phase::Resuming(route)),
         _ if reply.status == 426 => respond::send(turn, reply, websocket::UPGRADE_HEADERS),
@@ -73,10 +69,13 @@ pub fn handle(turn: &mut Turn<'_>) -> Flow {
 }
 
 #[inline(never)]
-fn serve(turn: &mut Turn<'_>, reply: &mut Reply<'_>) -> Result<Outcome, Refused> {
-    let mut buffer = [0; RECEIVE_WINDOW];
-    let len = turn.env.board.tcp_peek(turn.connection.socket, &mut buffer).min(RECEIVE_WINDOW);
-    let buffer = &mut buffer[..len];
+fn serve(
+    turn: &mut Turn<'_>,
+    reply: &mut Reply<'_>,
+    scratch: &mut Scratch,
+) -> Result<Outcome, Refused> {
+    let len = turn.env.board.tcp_peek(turn.connection.socket, scratch).min(scratch.len());
+    let buffer = &mut scratch[..len];
     let head = Head::parse(buffer).map_err(|(status, cause)| reply.fail(status, cause))?;
     turn.connection.is_head = head.method == "HEAD";
 

@@ -6,7 +6,7 @@ use super::turn::{Admission, Flow, Turn};
 use super::{frames, step, websocket};
 use crate::base::capacity::CONNECTIONS;
 use crate::base::events::{Event, Origin};
-use crate::base::{Dropped, Env};
+use crate::base::{Dropped, Env, Scratch};
 
 /// One slot is always kept for requests.
 const WATCHERS: usize = CONNECTIONS - 1;
@@ -50,12 +50,18 @@ impl Server {
 
     /// Moves one connection on. Returns whether it has more to do at once.
     #[inline(never)]
-    pub fn step(&mut self, env: &mut Env<'_>, router: &mut dyn Router, slot: usize) -> bool {
+    pub fn step(
+        &mut self,
+        env: &mut Env<'_>,
+        router: &mut dyn Router,
+        slot: usize,
+        scratch: &mut Scratch,
+    ) -> bool {
         if let Some(Some(Connection { phase: Phase::Request(_), .. })) = self.slots.get(slot) {
             self.admission.has_room_for_watcher = self.websockets().count() < WATCHERS;
         }
         let Some(mut turn) = self.turn(env, router, slot) else { return false };
-        let flow = step::step(&mut turn, Origin(slot as u8));
+        let flow = step::step(&mut turn, Origin(slot as u8), scratch);
         if flow == Flow::Closed {
             self.slots[slot] = None;
         }

@@ -6,8 +6,8 @@ use super::respond::{self, REPLY_BUFFER};
 use super::router::{Body, Progress, RouteId};
 use super::turn::{Flow, Turn};
 use super::{serve, stream, websocket};
-use crate::base::Dropped;
 use crate::base::events::Origin;
+use crate::base::{Dropped, Scratch};
 use crate::board::TcpState;
 
 /// From the start of a connection to the end of its request.
@@ -17,19 +17,21 @@ const STALL_TIMEOUT: u64 = 10_000;
 /// Whoever closes first holds memory in TIME_WAIT, so the client gets this long to do it.
 const LINGER: u64 = 300;
 
-pub fn step(turn: &mut Turn<'_>, slot: Origin) -> Flow {
+pub fn step(turn: &mut Turn<'_>, slot: Origin, scratch: &mut Scratch) -> Flow {
     let tcp = turn.env.board.tcp_state(turn.connection.socket);
     if tcp.broken {
         return turn.abort();
     }
     match turn.connection.phase {
-        Phase::Request(partial) if tcp.readable > partial.seen.into() => serve::handle(turn),
+        Phase::Request(partial) if tcp.readable > partial.seen.into() => {
+            serve::handle(turn, scratch)
+        }
         Phase::Request(partial) if partial.seen == 0 && tcp.finished => {
             turn.enter(Phase::Lingering);
             turn.close()
         }
         Phase::Request(_) => await_input(turn, &tcp, REQUEST_TIMEOUT),
-        Phase::Streaming(streaming) => match stream::resume(turn, streaming) {
+        Phase::Streaming(streaming) => match stream::resume(turn, streaming, scratch) {
             Flow::Wait => await_reader(turn),
             flow => flow,
         },
@@ -41,7 +43,7 @@ pub fn step(turn: &mut Turn<'_>, slot: Origin) -> Flow {
             turn.enter(Phase::File(later))
         }
         Phase::Resuming(route) => resume_route(turn, route, &tcp),
-        Phase::WebSocket(watcher) => websocket::step(turn, watcher, &tcp, slot),
+        Phase::WebSocket(watcher) => websocket::step(turn, watcher, &tcp, slot, scratch),
         Phase::Lingering => linger(turn, &tcp),
     }
 }

@@ -7,10 +7,9 @@ use super::connection::{Framing, Phase, Streaming};
 use super::reply::{Reply, Stream};
 use super::respond::{self, HEAD_ROOM, JSON};
 use super::turn::{Flow, Turn};
-use crate::board::{RECEIVE_WINDOW, SEND_WINDOW};
+use crate::base::Scratch;
+use crate::board::SEND_WINDOW;
 
-/// No more stack than a request takes.
-const BUFFER: usize = RECEIVE_WINDOW;
 /// A chunk's size line and line end, and the last chunk.
 const FRAMING: usize = 6 + 2 + 5;
 /// Ends a step even if a service writes nothing.
@@ -20,11 +19,16 @@ const WORTH_SENDING: usize = 1024;
 
 /// Sends the head, what the handler wrote, and the first pieces.
 #[inline(never)]
-pub fn begin(turn: &mut Turn<'_>, reply: Reply<'_>, mut streaming: Streaming, sized: bool) -> Flow {
+pub fn begin(
+    turn: &mut Turn<'_>,
+    reply: Reply<'_>,
+    mut streaming: Streaming,
+    sized: bool,
+    scratch: &mut Scratch,
+) -> Flow {
     if reply.json.sink.overflowed() {
         return respond::send(turn, reply, "");
     }
-    let mut buffer = [0; BUFFER];
     let room = turn
         .env
         .board
@@ -32,7 +36,8 @@ pub fn begin(turn: &mut Turn<'_>, reply: Reply<'_>, mut streaming: Streaming, si
         .writable
         .saturating_sub(HEAD_ROOM + FRAMING);
     let start = reply.json.sink.written();
-    let mut json = Writer::new(&mut buffer[..room.max(start.len()).min(BUFFER)]);
+    let len = room.max(start.len()).min(scratch.len());
+    let mut json = Writer::new(&mut scratch[..len]);
     json.sink.bytes(start);
     streaming.after_value = reply.json.after_value;
     let is_done = fill(turn, &mut streaming, &mut json);
@@ -49,17 +54,23 @@ pub fn begin(turn: &mut Turn<'_>, reply: Reply<'_>, mut streaming: Streaming, si
     send(turn, streaming, body, is_done)
 }
 
-pub fn resume(turn: &mut Turn<'_>, streaming: Streaming) -> Flow {
+pub fn resume(turn: &mut Turn<'_>, streaming: Streaming, scratch: &mut Scratch) -> Flow {
     match turn.env.board.tcp_state(turn.connection.socket).writable {
         ..WORTH_SENDING => Flow::Wait,
-        writable => send_more(turn, streaming, writable),
+        writable => send_more(turn, streaming, writable, scratch),
     }
 }
 
 #[inline(never)]
-fn send_more(turn: &mut Turn<'_>, mut streaming: Streaming, writable: usize) -> Flow {
-    let (mut buffer, before) = ([0; BUFFER], streaming.cursor);
-    let mut json = Writer::new(&mut buffer[..(writable - FRAMING).min(BUFFER)]);
+fn send_more(
+    turn: &mut Turn<'_>,
+    mut streaming: Streaming,
+    writable: usize,
+    scratch: &mut Scratch,
+) -> Flow {
+    let before = streaming.cursor;
+    let len = (writable - FRAMING).min(scratch.len());
+    let mut json = Writer::new(&mut scratch[..len]);
     let is_done = fill(turn, &mut streaming, &mut json);
     match json.sink.written() {
         // The piece would not fit even an idle connection.

@@ -104,7 +104,7 @@ impl Bench {
         let env = &mut self.fixture.at(self.now);
         self.server.accept(env, &mut self.router);
         for slot in 0..CONNECTIONS {
-            while self.server.step(env, &mut self.router, slot) {}
+            while self.server.step(env, &mut self.router, slot, &mut [0; _]) {}
         }
     }
 

@@ -13,7 +13,7 @@ use super::head::Head;
 use super::reply::{Refused, Reply};
 use super::turn::{Flow, Turn};
 use crate::base::events::{Event, EventError, Origin};
-use crate::base::{Dropped, Env, Level};
+use crate::base::{Dropped, Env, Level, Scratch};
 use crate::board::{RECEIVE_WINDOW, SEND_WINDOW, Socket, TcpState};
 
 /// Silence before a ping, and again before the client is dropped.
@@ -78,9 +78,15 @@ pub fn ping(env: &mut Env<'_>, connection: &mut Connection, limit: u16) {
     }
 }
 
-pub fn step(turn: &mut Turn<'_>, watcher: Watcher, tcp: &TcpState, slot: Origin) -> Flow {
+pub fn step(
+    turn: &mut Turn<'_>,
+    watcher: Watcher,
+    tcp: &TcpState,
+    slot: Origin,
+    scratch: &mut Scratch,
+) -> Flow {
     if tcp.readable.min(RECEIVE_WINDOW) > watcher.seen.into() && tcp.writable >= ANSWER_ROOM {
-        return receive(turn, watcher, slot)
+        return receive(turn, watcher, slot, scratch)
             .unwrap_or_else(|code| close(&mut turn.env, turn.connection, code));
     }
     if tcp.finished {
@@ -100,9 +106,14 @@ pub fn step(turn: &mut Turn<'_>, watcher: Watcher, tcp: &TcpState, slot: Origin)
 
 /// Handles one message or control frame. A refusal is a close code.
 #[inline(never)]
-fn receive(turn: &mut Turn<'_>, mut watcher: Watcher, slot: Origin) -> Result<Flow, u16> {
-    let (socket, mut buffer) = (turn.connection.socket, [0; RECEIVE_WINDOW]);
-    let len = turn.env.board.tcp_peek(socket, &mut buffer).min(RECEIVE_WINDOW);
+fn receive(
+    turn: &mut Turn<'_>,
+    mut watcher: Watcher,
+    slot: Origin,
+    buffer: &mut Scratch,
+) -> Result<Flow, u16> {
+    let socket = turn.connection.socket;
+    let len = turn.env.board.tcp_peek(socket, buffer).min(RECEIVE_WINDOW);
     // Fragments are joined at the start of the buffer.
     let (mut at, mut joined) = (0, 0);
     while let Some(frame) = frames::read(&mut buffer[at..len])? {
