@@ -9,6 +9,8 @@ pub mod bytes;
 pub mod config;
 pub mod datagram;
 #[doc(hidden)]
+pub mod dns;
+#[doc(hidden)]
 pub mod form;
 #[cfg(feature = "std")]
 pub mod image;

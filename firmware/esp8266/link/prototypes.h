@@ -88,6 +88,7 @@ void tcp_abort(struct tcp_pcb *pcb);
 
 struct udp_pcb *udp_new(void);
 err_t udp_bind(struct udp_pcb *pcb, ip_addr_t *address, uint16_t port);
+void udp_remove(struct udp_pcb *pcb);
 void udp_recv(struct udp_pcb *pcb,
               void (*callback)(void *, struct udp_pcb *, struct pbuf *, ip_addr_t *, uint16_t),
               void *argument);

@@ -4,6 +4,7 @@
 //! held. So callbacks copy it to the heap and give the buffer back at once.
 
 mod connection;
+mod dns;
 mod queue;
 mod tcp;
 mod udp;
@@ -21,6 +22,7 @@ use crate::{Chip, radio};
 /// such as free heap, returns the milliseconds after which to call this again.
 pub(crate) fn flush() -> Option<u32> {
     udp::rejoin_mdns_group();
+    dns::listen_if_needed();
     tcp::flush()
 }
 

@@ -1,10 +1,17 @@
-/* UDP. The runner's loopback has no multicast, so mDNS goes nowhere. */
+/* UDP. The runner's loopback has no multicast, so mDNS goes nowhere.
+
+   The runner has one UDP port. What comes to it from 127.53.x.y counts as sent to the name server
+   by 192.168.x.y, so that a test can be a station of the access point, or a stranger. */
 
 #include "stand-in.h"
 
-enum { MDNS_PORT = 5353, LARGEST_DATAGRAM = 1472 };
+enum { DNS_PORT = 53, MDNS_PORT = 5353, LARGEST_DATAGRAM = 1472 };
+/* The first two bytes of an address: 127.53 and 192.168. */
+enum { PREFIX = 0xFFFF, RUNNERS_PREFIX = 0x357F, STATIONS_PREFIX = 0xA8C0 };
 
-static struct udp_pcb *cluster;
+static struct udp_pcb *cluster, *dns;
+
+static uint32_t with_prefix(uint32_t address, uint32_t prefix) { return (address & ~PREFIX) | prefix; }
 
 struct udp_pcb *udp_new(void) {
     RULE(context > INIT, "sockets must wait until the SDK has started");
@@ -17,10 +24,21 @@ err_t udp_bind(struct udp_pcb *pcb, ip_addr_t *address, uint16_t port) {
     RULE_IN_RAM(address);
     pcb->local_port = port;
     if (port == MDNS_PORT) return ERR_OK;
+    if (port == DNS_PORT) {
+        if (dns) return ERR_USE;
+        dns = pcb;
+        return ERR_OK;
+    }
     if (cluster) return ERR_USE;
     pcb->local_port = machine.port;
     cluster = pcb;
     return ERR_OK;
+}
+
+void udp_remove(struct udp_pcb *pcb) {
+    if (pcb == cluster) cluster = NULL;
+    if (pcb == dns) dns = NULL;
+    vPortFree(pcb, "", 0);
 }
 
 void udp_recv(struct udp_pcb *pcb,
@@ -36,6 +54,9 @@ err_t udp_sendto(struct udp_pcb *pcb, struct pbuf *packet, ip_addr_t *address, u
     RULE(packet->len <= LARGEST_DATAGRAM, "a datagram must fit one frame");
     if (!is_online()) return ERR_RTE;
     if (pcb == cluster) send(UDP_SEND, address->addr, port, packet->payload, packet->len);
+    if (pcb == dns) {
+        send(UDP_SEND, with_prefix(address->addr, RUNNERS_PREFIX), port, packet->payload, packet->len);
+    }
     return ERR_OK;
 }
 
@@ -49,7 +70,9 @@ err_t igmp_joingroup(ip_addr_t *interface, ip_addr_t *group) { return change_gro
 err_t igmp_leavegroup(ip_addr_t *interface, ip_addr_t *group) { return change_group(interface, group); }
 
 void handle_datagram(struct message message, const uint8_t *payload) {
-    if (!cluster || !cluster->received) return;
-    ip_addr_t from = {message.a};
-    cluster->received(cluster->argument, cluster, radio_packet(payload, message.len), &from, message.b);
+    bool is_query = (message.a & PREFIX) == RUNNERS_PREFIX;
+    struct udp_pcb *pcb = is_query ? dns : cluster;
+    if (!pcb || !pcb->received) return;
+    ip_addr_t from = {is_query ? with_prefix(message.a, STATIONS_PREFIX) : message.a};
+    pcb->received(pcb->argument, pcb, radio_packet(payload, message.len), &from, message.b);
 }

@@ -1,12 +1,16 @@
-/* A radio that joins any network, as a desktop node's does. */
+/* A radio that joins any network, as a desktop node's does.
+
+   LATE_NETWORK is out of range until a scan, so that a test can open and close the access point. */
 
 #include "stand-in.h"
+
+#define LATE_NETWORK "spore-sim-late"
 
 enum { JOIN_MS = 20, SCAN_MS = 200, RSSI = -55, RSSI_FAILED = 31 };
 enum { EVENT_DISCONNECTED = 1, EVENT_GOT_IP = 3 };
 
 static uint8_t mode, status;
-static bool auto_connect_off, configured, access_point_configured;
+static bool auto_connect_off, configured, access_point_configured, wants_late_network, has_scanned;
 static void (*event_handler)(System_Event_t *);
 static void (*scan_done)(void *, STATUS);
 static os_timer_t join_timer;
@@ -71,6 +75,10 @@ bool wifi_station_set_config_current(struct station_config *config) {
     RULE(status == STATION_IDLE, "the station must leave one network before it is given another");
     RULE(!config->bssid_set, "bssid_set must be zero unless one access point is meant");
     configured = config->ssid[0] != 0;
+    wants_late_network = true;
+    for (size_t at = 0; at < sizeof LATE_NETWORK; at++) {
+        if (config->ssid[at] != LATE_NETWORK[at]) wants_late_network = false;
+    }
     return true;
 }
 
@@ -83,7 +91,7 @@ bool wifi_station_connect(void) {
     RULE(context > INIT, "the station must not join before the SDK has started");
     if (!configured) return false;
     status = STATION_CONNECTING;
-    call_later(&join_timer, JOIN_MS, joined);
+    if (has_scanned || !wants_late_network) call_later(&join_timer, JOIN_MS, joined);
     return true;
 }
 
@@ -107,6 +115,7 @@ static void finish_scan(void *unused) {
     };
     void (*done)(void *, STATUS) = scan_done;
     scan_done = NULL;
+    has_scanned = true;
     done(&workshop, OK);
 }
 

@@ -31,7 +31,10 @@ impl Desktop {
     pub fn open(options: &Options) -> Result<Self, Error> {
         let bundle = synthetic(&options.app, &options.version, BOARD, FIRST_IMAGE_SIZE, false)
             .map_err(|error| Error::Identity(error.to_string()))?;
-        let Hardware { flash, sockets, nameplate } = Hardware::open(options, &bundle)?;
+        let Hardware { flash, mut sockets, nameplate } = Hardware::open(options, &bundle)?;
+        if let Some(port) = options.dns_port {
+            sockets.bind_dns(port)?;
+        }
         let mut ap_mac = nameplate.mac();
         ap_mac[0] |= 0x04;
         let facts = Facts {

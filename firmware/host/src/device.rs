@@ -46,6 +46,7 @@ impl Device {
         let board = &mut self.board;
         board.wifi.finish_due_scan(&board.world);
         let radio = board.sync_sockets_with_radio();
+        board.sockets.serve_dns(radio.access_point.is_some());
         let now = board.booted.elapsed().as_millis() as u64;
         let due = self.node.poll(board, app, now);
 

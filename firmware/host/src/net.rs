@@ -2,6 +2,7 @@
 
 mod bind;
 mod connection;
+mod dns;
 mod inbox;
 mod interface;
 mod network;
@@ -27,6 +28,7 @@ use crate::Error;
 const LISTENER: Token = Token(0x1_0000);
 const DATAGRAMS: Token = Token(0x1_0001);
 const WAKER: Token = Token(0x1_0002);
+const QUERIES: Token = Token(0x1_0003);
 
 /// Beyond this, datagrams wait in the system's buffer, and beyond that they are lost.
 const DATAGRAM_QUEUE: usize = 2048;
@@ -46,6 +48,7 @@ pub struct Sockets {
     waker: Waker,
     link: Link,
     bound: Bound,
+    dns: Option<mio::net::UdpSocket>,
     online: bool,
     may_accept: bool,
     may_receive: bool,
@@ -101,6 +104,7 @@ impl Sockets {
             waker,
             link,
             bound,
+            dns: None,
             online: true,
             may_accept: false,
             may_receive: false,
@@ -162,7 +166,7 @@ impl Sockets {
             match event.token() {
                 LISTENER => self.may_accept = true,
                 DATAGRAMS => self.may_receive = true,
-                WAKER => {}
+                WAKER | QUERIES => {}
                 Token(number) => self
                     .connections
                     .get_mut(&(number as u16))

@@ -34,6 +34,9 @@ pub struct Options {
     pub attachment: Attachment,
     /// The HTTP port. By default a free one on loopback, and the configured one on an interface.
     pub port: Option<u16>,
+    /// The UDP port of the access point's name server, which on a chip is 53. By default there is
+    /// none. Port 0 takes any that is free.
+    pub dns_port: Option<u16>,
     /// How many bytes a second an update is written at. Zero is unlimited.
     pub flash_speed: u32,
     /// How long the node is unreachable when it restarts.
@@ -57,6 +60,7 @@ impl Options {
             mac: None,
             attachment: Attachment::Loopback(Segment::new()),
             port: None,
+            dns_port: None,
             flash_speed: 0,
             reboot_time: Duration::from_millis(100),
             free_heap: 24_000,

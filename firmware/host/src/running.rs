@@ -1,6 +1,6 @@
 //! A node on a thread of its own, and the handle with which a test controls it.
 
-use std::net::SocketAddrV4;
+use std::net::{SocketAddr, SocketAddrV4};
 use std::thread::{self, JoinHandle};
 
 use smart_leds_trait::RGB8;
@@ -19,6 +19,7 @@ pub fn spawn(
 ) -> Result<Running, Error> {
     let board = Desktop::open(options)?;
     let (address, waker) = (board.sockets.http_address(), board.sockets.waker());
+    let dns_address = board.sockets.dns_address();
     let (world, reboot_time) = (board.world.clone(), options.reboot_time);
     let run = move || {
         if let Err(error) = Device::run_until_stopped(board, reboot_time, app) {
@@ -26,7 +27,13 @@ pub fn spawn(
         }
     };
     let thread = thread::Builder::new().name(format!("node {address}")).spawn(run);
-    Ok(Running { address, world, waker, thread: Some(thread.map_err(Error::Resource)?) })
+    Ok(Running {
+        address,
+        dns_address,
+        world,
+        waker,
+        thread: Some(thread.map_err(Error::Resource)?),
+    })
 }
 
 /// A running node. Dropping it stops the node and frees its ports and its flash file.
@@ -34,6 +41,7 @@ pub fn spawn(
 #[must_use = "the node stops when this is dropped"]
 pub struct Running {
     address: SocketAddrV4,
+    dns_address: Option<SocketAddr>,
     world: World,
     waker: Waker,
     thread: Option<JoinHandle<()>>,
@@ -43,6 +51,11 @@ impl Running {
     /// Where its HTTP server is. On loopback, its cluster socket has the same port.
     pub fn address(&self) -> SocketAddrV4 {
         self.address
+    }
+
+    /// Where its name server is, if [`Options::dns_port`] gave it one.
+    pub fn dns_address(&self) -> Option<SocketAddr> {
+        self.dns_address
     }
 
     /// Cuts the power between two turns of the engine, or restores it.

@@ -12,6 +12,7 @@ mod head;
 mod intake;
 mod login;
 mod origin;
+mod portal;
 mod reply;
 mod request;
 mod respond;

@@ -19,6 +19,8 @@ pub struct Browser {
 
 impl Browser {
     /// Chromium calls home, so open it only in a network namespace.
+    ///
+    /// Names under `.test` lead to 192.168.4.1, as all names do on a node's access point.
     pub fn open(url: &str) -> Self {
         let profile = TempDir::new().unwrap();
         let mut command = Command::new("chromium");
@@ -26,6 +28,7 @@ impl Browser {
         command
             .args(["--no-proxy-server", "--remote-debugging-port=0"])
             .env("HOME", profile.path());
+        command.arg("--host-resolver-rules=MAP *.test 192.168.4.1");
         command.arg(format!("--user-data-dir={}", profile.path().display()));
         let process = Process::start(command, b"");
         process.wait_for_stderr("ws://");

@@ -2,23 +2,27 @@
 
 use serde_json::Value;
 use spore_cli::sim;
-use spore_host::WifiNetwork;
+use spore_host::{Options, WifiNetwork};
 use spore_testkit::wait::{wait_for, wait_until};
 
-use crate::harness::{Node, options};
+use crate::harness::{self, Node};
 
-const HOME: [(&str, &str); 2] = [("wifi.ssid", "home"), ("wifi.password", "home secret")];
+pub const HOME: [(&str, &str); 2] = [("wifi.ssid", "home"), ("wifi.password", "home secret")];
 
-fn home() -> WifiNetwork {
+pub fn home() -> WifiNetwork {
     WifiNetwork::new("home", "home secret")
 }
 
-pub fn node(settings: &[(&str, &str)], networks: &[WifiNetwork]) -> Node {
+pub fn options(settings: &[(&str, &str)], networks: &[WifiNetwork]) -> Options {
     let quick = [("wifi.connect_timeout_ms", "200"), ("wifi.retry_delay_ms", "50")];
-    let mut options = options();
+    let mut options = harness::options();
     options.settings = settings.iter().chain(&quick).map(|&(k, v)| (k.into(), v.into())).collect();
     options.networks = Some(networks.to_vec());
-    Node::start(&options, sim::app)
+    options
+}
+
+pub fn node(settings: &[(&str, &str)], networks: &[WifiNetwork]) -> Node {
+    Node::start(&options(settings, networks), sim::app)
 }
 
 pub fn wifi(node: &Node) -> Value {

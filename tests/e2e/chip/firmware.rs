@@ -58,8 +58,15 @@ impl Build {
     }
 
     pub fn run(&self) -> Emulated {
+        self.run_with(&[])
+    }
+
+    /// Each setting is `KEY=VALUE`.
+    pub fn run_with(&self, settings: &[&str]) -> Emulated {
         let spore = spore();
-        let sim = spore.sim(&["--nodes", "0", "--log", "--emulate", self.file()]);
+        let mut args = vec!["--nodes", "0", "--log", "--emulate", self.file()];
+        args.extend(settings.iter().flat_map(|setting| ["--set", setting]));
+        let sim = spore.sim(&args);
         Emulated { address: sim.nodes[0], sim, spore }
     }
 }

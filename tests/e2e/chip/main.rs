@@ -1,5 +1,6 @@
 //! `spore build`, `spore new`, and the chip's machine code in QEMU.
 
+mod access_point;
 #[path = "probe/src/arithmetic.rs"]
 mod arithmetic;
 mod budgets;

@@ -1,6 +1,7 @@
 //! Stand-ins and helpers for tests and benchmarks.
 pub mod classic;
 pub mod cluster;
+pub mod dns;
 mod http;
 #[cfg(target_os = "linux")]
 pub mod lan;

@@ -8,6 +8,7 @@ pub mod bundle;
 pub mod cluster;
 pub mod config;
 pub mod datagram;
+pub mod dns;
 pub mod dotenv;
 pub mod form;
 pub mod http;
@@ -26,6 +27,7 @@ pub const TARGETS: &[(&str, Seeds)] = &[
     ("cluster", cluster::seeds),
     ("config", config::seeds),
     ("datagram", datagram::seeds),
+    ("dns", dns::seeds),
     ("dotenv", dotenv::seeds),
     ("form", form::seeds),
     ("http", http::seeds),

@@ -84,6 +84,7 @@ seeded! {
     cluster: 500,
     config: 2000,
     datagram: 2000,
+    dns: 4000,
     dotenv: 2000,
     form: 4000,
     http: 1000,

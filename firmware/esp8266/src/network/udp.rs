@@ -28,22 +28,32 @@ static GROUP_ADDRESSES: Shared<Cell<[u32; 2]>> = Shared(Cell::new([0; 2]));
 
 /// Returns the cluster socket's port, or zero if it could not be opened.
 pub(super) fn listen(port: u16) -> u16 {
-    let port = open(Channel::Cluster, port);
-    open(Channel::Mdns, MDNS.port());
-    port
+    for (channel, port) in [(Channel::Cluster, port), (Channel::Mdns, MDNS.port())] {
+        let argument = core::ptr::without_provenance_mut(channel as usize);
+        SOCKETS[channel as usize].set(open(port, received, argument));
+    }
+    cluster_port().unwrap_or(0)
 }
 
-fn open(channel: Channel, port: u16) -> u16 {
+fn cluster_port() -> Option<u16> {
+    // SAFETY: a socket is null or lasts for ever.
+    unsafe { SOCKETS[Channel::Cluster as usize].get().as_ref() }.map(|pcb| pcb.local_port)
+}
+
+/// Returns a socket that lasts for ever, or null.
+pub(super) fn open(port: u16, callback: udp_recv_fn, argument: *mut c_void) -> *mut udp_pcb {
     let pcb = udp_new();
-    // SAFETY: the pcb is checked, and is never freed.
+    // SAFETY: the pcb is checked, and is not used once it is removed.
     unsafe {
-        if pcb.is_null() || udp_bind(pcb, &mut ip_addr_t::default(), port) != ERR_OK {
-            return 0;
+        if pcb.is_null() {
+            return pcb;
+        } else if udp_bind(pcb, &mut ip_addr_t::default(), port) != ERR_OK {
+            udp_remove(pcb);
+            return null_mut();
         }
-        udp_recv(pcb, received, core::ptr::without_provenance_mut(channel as usize));
-        SOCKETS[channel as usize].set(pcb);
-        (*pcb).local_port
+        udp_recv(pcb, callback, argument);
     }
+    pcb
 }
 
 unsafe extern "C" fn received(
@@ -84,7 +94,14 @@ pub(super) fn receive(buffer: &mut [u8]) -> Option<(Channel, SocketAddrV4, usize
 }
 
 pub(super) fn send(channel: Channel, to: SocketAddrV4, bytes: &[u8]) {
-    let (pcb, len) = (SOCKETS[channel as usize].get(), bytes.len() as u32);
+    // SAFETY: the socket came from `open`.
+    unsafe { send_from(SOCKETS[channel as usize].get(), to, bytes) }
+}
+
+/// # Safety
+/// `pcb` came from [`open`].
+pub(super) unsafe fn send_from(pcb: *mut udp_pcb, to: SocketAddrV4, bytes: &[u8]) {
+    let len = bytes.len() as u32;
     if pcb.is_null() || len > TCP_MSS || !memory::can_spare(len) {
         return;
     }
@@ -102,9 +119,7 @@ pub(super) fn send(channel: Channel, to: SocketAddrV4, bytes: &[u8]) {
 
 /// To each interface's own subnet: lwIP would send 255.255.255.255 out of only one.
 pub(super) fn broadcast(bytes: &[u8]) {
-    // SAFETY: a socket is null or lasts for ever.
-    let Some(pcb) = (unsafe { SOCKETS[Channel::Cluster as usize].get().as_ref() }) else { return };
-    let port = pcb.local_port;
+    let Some(port) = cluster_port() else { return };
     for interface in [STATION_IF, SOFTAP_IF] {
         if let Some(subnet) = radio::subnet(interface) {
             let everyone = ip_addr_t(subnet.ip.0 | !subnet.netmask.0);

@@ -109,6 +109,7 @@ unsafe extern "C" {
 
     pub(crate) safe fn udp_new() -> *mut udp_pcb;
     pub(crate) fn udp_bind(pcb: *mut udp_pcb, address: &mut ip_addr_t, port: u16) -> err_t;
+    pub(crate) fn udp_remove(pcb: *mut udp_pcb);
     pub(crate) fn udp_recv(pcb: *mut udp_pcb, callback: udp_recv_fn, argument: *mut c_void);
     pub(crate) fn udp_sendto(
         pcb: *mut udp_pcb,

@@ -39,7 +39,7 @@ pub fn allowed<'a>(env: &'a Env<'_>, index: u8) -> Option<&'a [u8]> {
 
 /// A stranger's domain can be made to point at this node, and its pages would then be "same
 /// origin". So only an address or a name that no stranger can own counts.
-fn is_private(host: &[u8]) -> bool {
+pub fn is_private(host: &[u8]) -> bool {
     let name = split_once(host, b":").map_or(host, |(name, _)| name);
     !name.contains(&b'.')
         || name.iter().all(|&byte| byte == b'.' || byte.is_ascii_digit())

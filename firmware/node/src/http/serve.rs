@@ -18,11 +18,10 @@ use super::request::Request;
 use super::respond::{self, REPLY_BUFFER};
 use super::router::{Resource, RouteId};
 use super::turn::{Flow, Turn};
-use super::{addressee, chunked, stream, websocket};
+use super::{addressee, chunked, portal, stream, websocket};
 use crate::base::Scratch;
 
 static WEBSOCKET: Endpoint = Endpoint::get(path::WEBSOCKET).private();
-const REDIRECT_TO_SETUP: &str = "Location: http://192.168.4.1/setup\r\nCache-Control: no-store\r\n";
 
 enum Target {
     Found(Resource),
@@ -197,6 +196,9 @@ fn check_access(
 
 #[inline(never)]
 fn find_target(turn: &Turn<'_>, head: &Head<'_>) -> Target {
+    if portal::intercepts(turn, head) {
+        return Target::Unknown;
+    }
     let wanted_method = if head.method == "HEAD" { "GET" } else { head.method };
     let (wanted_path, mut has_get, mut has_post) = (head.split_target().0, false, false);
     let mut is_wanted = |method: &str, path: &str| {
@@ -246,10 +248,7 @@ fn serve_other(
             (200, "Access-Control-Allow-Headers: authorization, content-type, spore-node\r\n")
         }
         Target::OtherMethods(allow) => (200, allow),
-        // A phone that has just joined asks for a page of its maker's, and opens where it is sent.
-        _ if turn.router.is_in_setup() && !head.split_target().0.starts_with(b"/api/") => {
-            (302, REDIRECT_TO_SETUP)
-        }
+        _ if portal::catches(turn, head) => return Ok(Outcome::Flow(portal::redirect(turn, head))),
         _ => return Err(reply.fail(404, "no such route; /api/node/endpoints lists them")),
     };
     respond::write_head(turn, status, "text/plain", Framing::Length(0), headers);
