@@ -37,11 +37,12 @@ struct Benchmark {
     tools: &'static [&'static str],
 }
 
-const BENCHMARKS: [Benchmark; 8] = [
+const BENCHMARKS: [Benchmark; 9] = [
     Benchmark { name: "rollout", run: rollout::native, mostly_idle: true, tools: &["tc", "curl"] },
     Benchmark { name: "classic", run: rollout::classic, mostly_idle: true, tools: &["tc", "curl"] },
     Benchmark { name: "idle", run: membership::idle, mostly_idle: true, tools: &["serf"] },
     Benchmark { name: "start", run: membership::start, mostly_idle: false, tools: &["serf"] },
+    Benchmark { name: "converge", run: membership::converge, mostly_idle: false, tools: &["serf"] },
     Benchmark {
         name: "members",
         run: listing::members,

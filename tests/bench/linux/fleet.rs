@@ -1,11 +1,12 @@
 //! Desktop nodes on a LAN, one process each.
 
+use std::collections::BTreeSet;
 use std::io::{Read, Write};
 use std::net::{SocketAddr, TcpStream};
 use std::process::Stdio;
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -39,8 +40,9 @@ pub fn addresses(lan: &Lan) -> Vec<SocketAddr> {
 
 pub fn wait_for_full_lists(nodes: &[SocketAddr]) -> Result<()> {
     wait_for_each("full member lists", nodes, |node| {
-        let list = get_text(*node, "/api/cluster/members").unwrap_or_default();
-        list.matches(r#""status":"active""#).count() == nodes.len()
+        // Reading hundreds of long lists would take the processor from the nodes.
+        get(*node, "/api/node/status")
+            .is_ok_and(|status| status["cluster"]["active"] == nodes.len())
     })
 }
 
@@ -49,6 +51,26 @@ pub fn wait_until_settled(nodes: &[SocketAddr]) -> Result<()> {
     wait_for_each("complete member lists", nodes, |node| {
         get(*node, "/api/node/status").is_ok_and(|status| status["cluster"]["list"] == "complete")
     })
+}
+
+/// Fails unless each node lists exactly these nodes, as active and with their details.
+pub fn check_lists(nodes: &[SocketAddr]) -> Result<()> {
+    let expected: BTreeSet<_> = nodes.iter().map(|node| node.ip().to_string()).collect();
+    for node in nodes {
+        let list = get(*node, "/api/cluster/members?brief=true")?;
+        let members = list["members"].as_array().context("a list without members")?;
+        let known =
+            members.iter().filter(|it| it["status"] == "active" && it["firmware"].is_object());
+        let known: BTreeSet<_> =
+            known.filter_map(|it| it["ip"].as_str().map(String::from)).collect();
+        ensure!(
+            known == expected && members.len() == nodes.len(),
+            "{node} lists {} members, and lacks {:?}",
+            members.len(),
+            expected.difference(&known)
+        );
+    }
+    Ok(())
 }
 
 pub fn get(node: SocketAddr, path: &str) -> Result<Value> {

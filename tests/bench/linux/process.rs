@@ -60,7 +60,8 @@ pub fn timed(command: &mut Command) -> Result<(f64, Vec<u8>)> {
 
 /// Asks again only about the items that were not ready.
 pub fn wait_for_each<T>(what: &str, items: &[T], is_ready: impl Fn(&T) -> bool) -> Result<()> {
-    let deadline = Instant::now() + Duration::from_secs(120);
+    // Among 250 agents, Serf repairs lost gossip only every two minutes.
+    let deadline = Instant::now() + Duration::from_secs(600);
     for item in items {
         while !is_ready(item) {
             ensure!(Instant::now() < deadline, "gave up waiting for {what}");

@@ -1,5 +1,6 @@
 //! Serf agents with their default, LAN, profile.
 
+use std::collections::HashSet;
 use std::fs::{self, File};
 use std::path::PathBuf;
 
@@ -38,6 +39,9 @@ impl Serf {
     }
 }
 
+/// A member that was given up for dead and came back is logged twice, and counts once.
 fn arrivals(log: &PathBuf) -> usize {
-    fs::read_to_string(log).unwrap_or_default().matches("EventMemberJoin").count()
+    let log = fs::read_to_string(log).unwrap_or_default();
+    let members = log.lines().filter_map(|line| Some(line.split_once("EventMemberJoin: ")?.1));
+    members.collect::<HashSet<_>>().len()
 }

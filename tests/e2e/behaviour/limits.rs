@@ -1,6 +1,7 @@
 //! The stated sizes, rates and times: each is served up to its limit and refused past it.
 
 use std::io::{Read, Write};
+use std::time::{Duration, Instant};
 
 use crate::harness::{
     Board, Frames, Request, Watcher, frame, read_reply, upgrade, wait_for, wait_until,
@@ -138,9 +139,31 @@ pub fn abandoned_websockets_make_room_for_new_ones(board: Board) {
     let mut watcher = Watcher::open(&node);
     node.post("/api/node/event", "event=room&payload=made").ok();
     assert_eq!(watcher.event("room"), "made");
-    // At most the ping that it did not answer is left to read.
-    assert!(abandoned[0].read().is_none_or(|(head, _)| head == 0x89));
-    assert!(abandoned[0].read().is_none());
+    abandoned.iter_mut().for_each(|frames| assert_eq!(frames.read(), None));
+}
+
+pub fn listening_websockets_lose_nothing_when_more_arrive_than_fit(board: Board) {
+    let node = board.start();
+    let mut watchers: Vec<_> = (1..board.max_connections()).map(|_| Watcher::open(&node)).collect();
+    // A refusal makes the node ping its clients, and drop those that are silent for five seconds.
+    let (began, mut number) = (Instant::now(), 0);
+    while number < 20 || began.elapsed() < Duration::from_secs(7) {
+        let refusal = node.send(&upgrade());
+        refusal.refused_naming(503, &["no room", "WebSocket"]);
+        assert!(refusal.header("Retry-After").is_some());
+        node.post("/api/node/event", &format!("event=count&payload={number}")).ok();
+        for watcher in &mut watchers {
+            assert_eq!(watcher.event("count"), number.to_string());
+        }
+        number += 1;
+        // Only keeps the requests under the node's rate limit.
+        std::thread::sleep(Duration::from_millis(50));
+    }
+    assert_eq!(node.drops("frames"), 0);
+    watchers.iter_mut().for_each(|watcher| watcher.fire("still", "here".into()));
+
+    watchers.pop();
+    wait_until("the place to be free", || node.send(&upgrade()).status == 101);
 }
 
 pub fn a_node_short_of_memory_sheds_load_but_can_be_mended(board: Board) {

@@ -55,9 +55,13 @@ scenarios! {
         a_request_reads_the_same_wherever_tcp_splits_it,
         a_client_may_stop_sending_before_it_reads,
         an_unknown_route_or_method_is_refused,
+        a_head_request_gets_the_head_of_a_get_and_no_body,
+        a_target_may_be_a_whole_url,
+        a_flag_may_be_spelt_as_python_does,
         a_malformed_request_is_refused,
         a_request_that_is_cut_short_does_nothing,
         a_page_from_another_origin_changes_nothing_unless_allowed,
+        a_page_from_an_allowed_origin_can_log_in_to_a_locked_node,
     }
     limits {
         unused_headers_are_skipped_up_to_a_limit,
@@ -68,6 +72,7 @@ scenarios! {
         a_slow_request_times_out,
         idle_connections_cannot_lock_an_operator_out,
         abandoned_websockets_make_room_for_new_ones,
+        listening_websockets_lose_nothing_when_more_arrive_than_fit,
         a_node_short_of_memory_sheds_load_but_can_be_mended,
     }
     websocket {
@@ -76,6 +81,7 @@ scenarios! {
         fragments_pings_and_splits_are_put_together,
         a_malformed_or_oversized_frame_closes_only_its_socket,
         a_request_that_is_no_handshake_is_refused,
+        a_restart_and_an_update_are_announced_with_a_close_frame,
     }
     cluster {
         discovery_is_answered_and_the_asker_is_no_member,
@@ -111,6 +117,7 @@ scenarios! {
     services {
         the_relay_switches_and_reports_each_change,
         the_relay_starts_in_its_chosen_state,
+        the_relay_saves_its_last_state_before_a_restart_or_an_update,
         the_strip_draws_each_pattern,
         a_stream_of_colours_ends_on_the_last_one,
         each_reader_of_the_sensor_keeps_its_own_cursor,

@@ -1,12 +1,12 @@
 //! How a node reads HTTP.
 
-use std::io::Write;
+use std::io::{Read, Write};
 use std::net::Shutdown;
 use std::time::Duration;
 
 use serde_json::json;
 
-use crate::harness::{Board, Request, Watcher, read_reply, upgrade};
+use crate::harness::{Board, Login, Request, Watcher, operator_key, read_reply, upgrade};
 
 pub fn fields_read_the_same_from_a_query_a_form_and_json(board: Board) {
     let node = board.start();
@@ -59,15 +59,54 @@ pub fn a_client_may_stop_sending_before_it_reads(board: Board) {
 
 pub fn an_unknown_route_or_method_is_refused(board: Board) {
     let node = board.start();
+    let allowed = |method, path| {
+        let reply = node.send(&Request::new(method, path));
+        reply.refused(405);
+        reply.header("Allow").expect("the methods that it takes").to_owned()
+    };
     node.unchanged_by(|| {
         for path in ["/api", "/api/node/status/more", "/../etc", "/api/node/statu"] {
             node.send(&Request::get(path)).refused(404);
         }
         for method in ["GET", "PUT", "DELETE"] {
-            node.send(&Request::new(method, "/api/node/restart")).refused(405);
+            assert_eq!(allowed(method, "/api/node/restart"), "POST, OPTIONS");
         }
-        node.post("/api/node/status", "").refused(405);
+        assert_eq!(allowed("POST", "/api/node/status"), "GET, HEAD, OPTIONS");
+        assert_eq!(allowed("PUT", "/api/config"), "GET, HEAD, POST, OPTIONS");
     });
+}
+
+pub fn a_head_request_gets_the_head_of_a_get_and_no_body(board: Board) {
+    let node = board.start();
+    for path in ["/", "/api/relay/status", "/api/node/endpoints", "/api/nothing"] {
+        let whole = node.send(&Request::get(path));
+        assert!(!whole.text.is_empty());
+        let (mut stream, mut head) = (node.connect(), String::new());
+        stream.write_all(&node.encode(&Request::new("HEAD", path))).unwrap();
+        stream.shutdown(Shutdown::Write).unwrap();
+        stream.read_to_string(&mut head).unwrap();
+        assert_eq!(head, whole.head, "{path}");
+    }
+}
+
+pub fn a_target_may_be_a_whole_url(board: Board) {
+    let node = board.start();
+    let switch = Request::new("POST", &node.url("/api/relay?state=on"));
+    assert_eq!(node.send(&switch).ok()["state"], "on");
+    assert_eq!(node.send(&Request::get(&node.url(""))).text, node.send(&Request::get("/")).text);
+    node.send(&Request::get(&node.url("/api/nothing"))).refused(404);
+
+    let operator = node.lock(&operator_key(1));
+    node.send(&switch).refused(401);
+    operator.send(&switch).ok();
+}
+
+pub fn a_flag_may_be_spelt_as_python_does(board: Board) {
+    let node = board.start();
+    let has_routes = |brief: &str| {
+        node.get(&format!("/api/cluster/members?brief={brief}"))["members"][0]["api"] != json!([])
+    };
+    assert_eq!(["True", "False"].map(has_routes), [false, true]);
 }
 
 pub fn a_malformed_request_is_refused(board: Board) {
@@ -140,4 +179,37 @@ pub fn a_page_from_another_origin_changes_nothing_unless_allowed(board: Board) {
     assert_eq!(allowed.header("Access-Control-Allow-Origin"), Some("http://panel.test"));
     Watcher::open_with(&node, &socket("http://panel.test"));
     node.send(&toggle("http://panel.test.other.test")).refused(403);
+}
+
+/// The steps of a browser's `fetch` with credentials, each of which it checks for these headers.
+pub fn a_page_from_an_allowed_origin_can_log_in_to_a_locked_node(board: Board) {
+    const ORIGIN: &str = "http://panel.test";
+    let (node, key) = (board.start(), operator_key(1));
+    node.post("/api/config", &format!("security.allowed_origins={ORIGIN}")).ok();
+    node.lock(&key);
+    let fetch = |request: Request| {
+        let reply = node.send(&request.header("Origin", ORIGIN));
+        assert_eq!(reply.header("Access-Control-Allow-Origin"), Some(ORIGIN));
+        assert_eq!(reply.header("Access-Control-Allow-Credentials"), Some("true"));
+        reply
+    };
+    let preflight = fetch(
+        Request::new("OPTIONS", "/api/relay")
+            .header("Access-Control-Request-Method", "POST")
+            .header("Access-Control-Request-Headers", "authorization"),
+    );
+    assert_eq!(preflight.status, 200);
+    assert!(preflight.header("Access-Control-Allow-Headers").unwrap().contains("authorization"));
+
+    let on = Request::form("/api/relay", "state=on");
+    let challenge = fetch(on.clone());
+    assert!(
+        challenge.header("Access-Control-Expose-Headers").unwrap().contains("WWW-Authenticate")
+    );
+    let login = Login::answering(&challenge, &Login::password_of(&key));
+    assert_eq!(fetch(login.sign(&on, 1)).ok()["state"], "on");
+
+    let foreign = node.send(&login.sign(&on, 2).header("Origin", "http://other.test"));
+    foreign.refused(403);
+    assert_eq!(foreign.header("Access-Control-Allow-Credentials"), None);
 }

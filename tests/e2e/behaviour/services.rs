@@ -40,6 +40,29 @@ pub fn the_relay_starts_in_its_chosen_state(board: Board) {
     assert_eq!(after_restart(), "on");
 }
 
+pub fn the_relay_saves_its_last_state_before_a_restart_or_an_update(board: Board) {
+    let node = board.start();
+    node.post("/api/config", "relay.power_on=last").ok();
+    // The relay saves ten changes at once, and puts off further ones for half a minute.
+    let unsaved_state = || {
+        let toggle = || node.post("/api/relay", "state=toggle").ok()["state"].take();
+        (0..10).for_each(|_| _ = toggle());
+        let mut states = std::iter::repeat_with(toggle).take(10);
+        states.find(|state| node.get("/api/config")["relay"]["last"] != *state).expect("a delay")
+    };
+    let state = unsaved_state();
+    node.restart();
+    assert_eq!(node.get("/api/relay/status")["state"], state);
+
+    let state = unsaved_state();
+    node.restart_by(&Request::multipart("/api/node/update", board.other_app().as_bytes()));
+    if board == Board::Emulated {
+        // It runs the new app, which has no relay to ask.
+        node.restart_by(&Request::form("/api/ota/rollback", ""));
+    }
+    assert_eq!(node.get("/api/relay/status")["state"], state);
+}
+
 pub fn the_strip_draws_each_pattern(board: Board) {
     let node = board.start();
     let frames = || node.task("neopattern")["runCount"].as_u64();

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serde_json::json;
 
-use crate::harness::{Board, Frames, Request, Watcher, frame};
+use crate::harness::{Board, Frames, Request, Watcher, frame, upgrade};
 
 const TEXT: u8 = 0x81;
 const CLOSE: u8 = 0x88;
@@ -96,10 +96,27 @@ pub fn a_malformed_or_oversized_frame_closes_only_its_socket(board: Board) {
 
 pub fn a_request_that_is_no_handshake_is_refused(board: Board) {
     let node = board.start();
-    let keyless =
-        Request::get("/ws").header("Connection", "Upgrade").header("Upgrade", "websocket");
-    for request in [Request::get("/ws"), keyless] {
-        let reply = node.send(&request);
-        assert!(matches!(reply.status, 400 | 426), "{reply:?}");
+    let whole = String::from_utf8(node.encode(&upgrade())).unwrap();
+    let changed = |old: &str, new: &str| node.exchange(whole.replace(old, new).as_bytes()).unwrap();
+    node.send(&Request::get("/ws")).refused(400);
+    for header in ["Upgrade:", "Connection:", "Sec-WebSocket-Key:"] {
+        changed(header, "Other:").refused_naming(400, &["handshake"]);
+    }
+    let older = changed("Version: 13", "Version: 8");
+    older.refused(426);
+    assert_eq!(older.header("Sec-WebSocket-Version"), Some("13"));
+}
+
+pub fn a_restart_and_an_update_are_announced_with_a_close_frame(board: Board) {
+    const GOING_AWAY: u16 = 1001;
+    let node = board.start();
+    let update = Request::multipart("/api/node/update", board.other_app().as_bytes());
+    for request in [Request::form("/api/node/restart", ""), update] {
+        let mut frames = Frames::open(&node);
+        node.across_restart(|| {
+            node.send(&request).ok();
+            assert_eq!(frames.read(), Some((CLOSE, GOING_AWAY.to_be_bytes().to_vec())));
+            assert_eq!(frames.read(), None);
+        });
     }
 }

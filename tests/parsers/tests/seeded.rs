@@ -70,6 +70,12 @@ fn undamaged_uploads_reach_the_checks_on_an_installed_image() {
     assert_eq!(seeds().iter().filter(|seed| is_installed(seed)).count(), 2);
 }
 
+#[test]
+fn an_undamaged_announcement_reaches_the_checks_on_a_lost_name() {
+    use spore_parser_checks::mdns::{seeds, takes_the_name};
+    assert_eq!(seeds().iter().filter(|seed| takes_the_name(seed)).count(), 1);
+}
+
 macro_rules! seeded {
     ($($parser:ident: $cases:literal,)+) => {$(
         #[test]

@@ -1,7 +1,7 @@
 //! `spore cluster discover`.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::net::{IpAddr, SocketAddr};
+use std::collections::BTreeSet;
+use std::net::SocketAddr;
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
@@ -43,25 +43,36 @@ pub(crate) async fn run(args: Args, cx: &Context) -> Result<()> {
     cx.out.print(&Discovered { ok: true, results })
 }
 
-/// Each node once, by hostname.
+/// Each node once, in the order of their hostnames.
 pub(crate) async fn gather(wait: Duration, enough: usize, cx: &Context) -> Result<Vec<Found>> {
     let mut search = cx.discovery.search(wait)?;
-    let mut found = BTreeMap::<(String, IpAddr, Option<u16>), Found>::new();
+    let mut found = Vec::new();
     while found.len() < enough.min(MAX_NODES)
-        && let Some(Sighting { hostname, address, via }) = search.next().await
+        && let Some(sighting) = search.next().await
     {
-        let new =
-            || Found { node: address, hostname: hostname.clone(), ok: true, via: BTreeSet::new() };
-        // Only nodes on loopback share an address.
-        let port = address.ip().is_loopback().then_some(address.port());
-        let entry = found.entry((hostname.to_lowercase(), address.ip(), port)).or_insert_with(new);
-        entry.via.insert(via);
-        // Only mDNS states the port.
-        if via == Via::Mdns {
-            entry.node = address;
-        }
+        note(&mut found, sighting);
     }
-    Ok(found.into_values().collect())
+    found.sort_by_cached_key(|it| (it.hostname.to_lowercase(), it.node));
+    Ok(found)
+}
+
+fn note(found: &mut Vec<Found>, sighting: Sighting) {
+    let known = found.iter_mut().find(|it| it.is_source_of(&sighting));
+    let Sighting { hostname, address, via } = sighting;
+    let Some(known) = known else {
+        return found.push(Found { node: address, hostname, ok: true, via: [via].into() });
+    };
+    known.via.insert(via);
+    // Only mDNS states the port, and only UDP is sure to give the hostname.
+    match via {
+        Via::Mdns => known.node = address,
+        Via::Udp => known.hostname = hostname,
+    }
+}
+
+/// A node whose hostname is taken answers mDNS as `lamp-2`, and UDP still as `lamp`.
+fn without_number(name: &str) -> &str {
+    name.rsplit_once('-').filter(|(_, end)| end.parse::<u16>().is_ok()).map_or(name, |it| it.0)
 }
 
 #[derive(Serialize)]
@@ -79,6 +90,22 @@ pub(crate) struct Found {
     via: BTreeSet<Via>,
 }
 
+impl Found {
+    fn is_source_of(&self, Sighting { hostname, address, via }: &Sighting) -> bool {
+        // On loopback a port tells nodes apart. Elsewhere, an answer by UDP does not give it.
+        let is_here = self.node.ip() == address.ip()
+            && (self.node.port() == address.port() || !address.ip().is_loopback());
+        let is_substitute = match via {
+            Via::Mdns => without_number(hostname).eq_ignore_ascii_case(&self.hostname),
+            Via::Udp => {
+                !self.via.contains(&Via::Udp)
+                    && without_number(&self.hostname).eq_ignore_ascii_case(hostname)
+            }
+        };
+        is_here && (is_substitute || self.hostname.eq_ignore_ascii_case(hostname))
+    }
+}
+
 fn label<S: serde::Serializer>(address: &SocketAddr, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_str(&Address::from(*address))
 }
@@ -92,5 +119,39 @@ impl Report for Discovered {
             table.row([hostname.into(), Address::from(*node).into(), via.join(", ").into()]);
         }
         page.table(table);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn rows(sightings: &[(&str, &str, Via)]) -> Vec<String> {
+        let mut found = Vec::new();
+        for &(hostname, address, via) in sightings {
+            let address = address.parse().unwrap();
+            note(&mut found, Sighting { hostname: hostname.into(), address, via });
+        }
+        found.iter().map(|it| format!("{} {} {}", it.hostname, it.node, it.via.len())).collect()
+    }
+
+    #[test]
+    fn a_node_with_a_substitute_name_is_listed_once_whichever_answer_comes_first() {
+        let udp = ("lamp", "10.0.0.2:80", Via::Udp);
+        let mdns = ("lamp-2", "10.0.0.2:8080", Via::Mdns);
+        for order in [[udp, mdns, udp], [mdns, udp, mdns]] {
+            assert_eq!(rows(&order), ["lamp 10.0.0.2:8080 2"]);
+        }
+    }
+
+    #[test]
+    fn nodes_that_share_a_name_or_an_address_stay_apart() {
+        for pair in [
+            [("lamp", "10.0.0.1:80", Via::Udp), ("lamp", "10.0.0.2:80", Via::Mdns)],
+            [("lamp", "127.0.0.1:4001", Via::Udp), ("lamp", "127.0.0.1:4002", Via::Udp)],
+            [("lamp", "10.0.0.1:80", Via::Mdns), ("pump", "10.0.0.1:81", Via::Mdns)],
+        ] {
+            assert_eq!(rows(&pair).len(), 2, "{pair:?}");
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! HTTP written and read byte by byte, so that a test decides exactly what a node receives.
 
-use std::io::Read;
+use std::io::{self, ErrorKind, Read};
 use std::net::TcpStream;
 
 use serde_json::Value;
@@ -63,7 +63,7 @@ impl Request {
 #[derive(Debug)]
 pub struct Reply {
     pub status: u16,
-    head: String,
+    pub head: String,
     pub text: String,
 }
 
@@ -119,7 +119,7 @@ pub fn read_reply(stream: &mut TcpStream) -> Option<Reply> {
             assert_eq!(read_line(stream)?, "\r\n");
         }
     } else if !matches!(status, 100 | 101 | 204) {
-        stream.read_to_end(&mut body).ok()?;
+        unless_ended(stream.read_to_end(&mut body))?;
     }
     reply.text = String::from_utf8(body).expect("a reply is UTF-8");
     Some(reply)
@@ -135,5 +135,14 @@ fn read_line(stream: &mut TcpStream) -> Option<String> {
 
 fn read_exactly(stream: &mut TcpStream, length: usize) -> Option<Vec<u8>> {
     let mut bytes = vec![0; length];
-    stream.read_exact(&mut bytes).ok().map(|()| bytes)
+    unless_ended(stream.read_exact(&mut bytes)).map(|()| bytes)
+}
+
+/// `None` if the node has ended the connection. A read that times out fails the test, or a node
+/// that hangs would pass for one that has closed.
+pub(super) fn unless_ended<T>(read: io::Result<T>) -> Option<T> {
+    let is_timeout =
+        |it: &io::Error| matches!(it.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut);
+    assert!(!read.as_ref().is_err_and(is_timeout), "the node neither sent more nor closed");
+    read.ok()
 }

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use tungstenite::protocol::Role;
 use tungstenite::{Message, WebSocket};
 
+use super::http::unless_ended;
 use super::validate::assert_valid;
 use super::{Node, PATIENCE, Request, read_reply};
 
@@ -131,20 +132,30 @@ impl Frames {
         frames
     }
 
-    /// The first byte and payload of the next frame that is neither an event nor a ping.
+    /// The first byte and payload of the next frame that is neither an event nor a ping. `None`
+    /// once the node has ended the connection.
+    ///
+    /// # Panics
+    /// If the node does neither.
     pub fn read(&mut self) -> Option<(u8, Vec<u8>)> {
+        let deadline = Instant::now() + PATIENCE;
         loop {
+            assert!(Instant::now() < deadline, "only events and pings came");
             let mut head = [0; 2];
-            self.0.read_exact(&mut head).ok()?;
+            self.fill(&mut head)?;
             let mut length = [0, head[1]];
             if head[1] == 126 {
-                self.0.read_exact(&mut length).ok()?;
+                self.fill(&mut length)?;
             }
             let mut payload = vec![0; u16::from_be_bytes(length).into()];
-            self.0.read_exact(&mut payload).ok()?;
+            self.fill(&mut payload)?;
             if head[0] != 0x89 && !payload.starts_with(br#"{"event":"#) {
                 return Some((head[0], payload));
             }
         }
+    }
+
+    fn fill(&mut self, bytes: &mut [u8]) -> Option<()> {
+        unless_ended(self.0.read_exact(bytes))
     }
 }

@@ -238,3 +238,24 @@ fn a_compact_list_gives_the_nodes_own_routes_once() {
         }
     }
 }
+
+/// An event that is too long for a tag is sent in two forms, and only a member's are numbered.
+#[test]
+fn an_event_of_any_length_from_a_node_that_a_full_list_lacks_fires_once() {
+    for seed in seeds(1) {
+        let mut world = World::cluster(seed, 1, Weather::CALM);
+        (0..255).for_each(|number| hear(&mut world, number, introduction(b"", 2)));
+        let stranger = world.add(&[]);
+        world.wait_until("it is on Wi-Fi", 4 * SECOND, |world| world[stranger].is_joined());
+        let lengths = [1, 300, 400, 420, 440, 460];
+        for length in lengths {
+            world.broadcast(stranger, "text", "x".repeat(length));
+            world.run_for(200);
+        }
+        world.run_for(SECOND);
+
+        let address = world[stranger].lease.to_string();
+        assert!(world.members(0).iter().all(|member| member.0 != address));
+        assert_eq!(Vec::from_iter(world[0].payloads("text").iter().map(|it| it.len())), lengths);
+    }
+}
