@@ -1,7 +1,7 @@
 //! The HTTP and WebSocket server: a fixed number of connections, each a small state machine.
 //!
 //! A request waits in the board's receive queue until it is whole, and is then handled in one
-//! buffer on the stack. So a connection costs no buffer, and TCP's splits cannot matter.
+//! scratch buffer. So a connection costs no buffer, and TCP's splits cannot matter.
 
 mod addressee;
 mod chunked;

@@ -21,8 +21,8 @@ fn every_service_at_once_fits_28_kb_of_ram_and_430_kb_of_flash() {
 
 #[test]
 #[ignore = "needs the Xtensa toolchain"]
-fn an_app_without_services_fits_its_smaller_budget() {
-    assert!(ram(&BASE) <= 27 * 1024, "{} bytes of RAM", ram(&BASE));
+fn an_app_without_services_fits_25_kb_of_ram() {
+    assert!(ram(&BASE) <= 25 * 1024, "{} bytes of RAM", ram(&BASE));
 }
 
 #[test]
