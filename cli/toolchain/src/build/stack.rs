@@ -11,7 +11,7 @@ use anyhow::{Context, Result};
 use super::assembly::{Function, Program, split};
 
 /// The deepest that `spore sim measure` sees the engine go, without the app's own frames.
-const ENGINE_DEPTH: u32 = 9_584;
+const ENGINE_DEPTH: u32 = 7_056;
 /// Interrupt and exception handlers run on the same stack. Nested, the SDK's take about 1,040 bytes.
 const INTERRUPT_MARGIN: u32 = 1_200;
 const ENGINE: u32 = ENGINE_DEPTH + INTERRUPT_MARGIN;

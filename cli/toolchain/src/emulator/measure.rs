@@ -20,6 +20,8 @@ const ROUNDS: u64 = 50;
 const MEMBERS: usize = 64;
 const TIMEOUT: Duration = Duration::from_secs(60);
 const POLL: Duration = Duration::from_millis(20);
+/// For this long after joining, a node calls for peers and claims its mDNS name, which is not idling.
+const START_UP: Duration = Duration::from_secs(3);
 const EVENT: &str = r##"CLUSTER_EVENT:{"event":"measure","data":"{\"color\":\"#FF8000\"}"}"##;
 
 #[derive(Debug, Serialize)]
@@ -69,6 +71,7 @@ impl Workload<'_> {
             node.get::<Value>(path::NODE_STATUS).await.is_ok()
         })
         .await?;
+        sleep(START_UP).await;
         let idle = async || {
             sleep(Duration::from_secs(2)).await;
             Ok(())
