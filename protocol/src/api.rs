@@ -1,4 +1,4 @@
-//! The HTTP and WebSocket API: its paths and, with `std`, its replies.
+//! The HTTP and WebSocket API: its paths, its requests and, with `std`, its replies.
 //!
 //! The reply types read native and classic nodes alike. Unknown fields are ignored and absent ones
 //! take their default, except for the one field that makes a reply what it is, such as `members`.
@@ -39,7 +39,11 @@ pub mod header {
     pub const NODE: &str = "Spore-Node";
 }
 
+#[doc(hidden)]
+pub mod field;
 #[cfg(feature = "std")]
 mod replies;
+#[doc(hidden)]
+pub mod requests;
 #[cfg(feature = "std")]
 pub use replies::*;

@@ -165,6 +165,13 @@ pub fn decimal(text: &[u8]) -> Option<u32> {
     })
 }
 
+/// `true` or `false` in any case, or `1` or `0`.
+#[inline(never)]
+pub fn flag(text: &[u8]) -> Option<bool> {
+    let is = |digit: &[u8], word: &[u8]| text == digit || text.eq_ignore_ascii_case(word);
+    if is(b"1", b"true") { Some(true) } else { is(b"0", b"false").then_some(false) }
+}
+
 /// One to eight hex digits.
 #[inline(never)]
 pub fn hexadecimal(text: &[u8]) -> Option<u32> {

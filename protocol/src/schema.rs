@@ -3,8 +3,10 @@
 //! The schemas say what a native node and the `spore` command write. Each allows further fields,
 //! since later versions only ever add.
 
+mod bounds;
 mod command;
 mod config;
+mod frame;
 mod openapi;
 mod operations;
 
@@ -53,7 +55,7 @@ pub const DOCUMENTS: &[Document] = &[
     Document::of::<api::EventSent>("event-sent", "The reply to an event request"),
     Document::of::<api::Accepted>("accepted", "The reply to any other change"),
     Document::of::<api::Refusal>("refusal", "Any 4xx or 5xx reply"),
-    Document::of::<api::ClientFrame>("client-frame", "A WebSocket frame to a node"),
+    Document::of::<frame::ClientFrame>("client-frame", "A WebSocket frame to a node"),
     Document::of::<api::NodeFrame>("node-frame", "A WebSocket frame from a node"),
     Document::of::<command::Results>("cli-results", "A command that reads or acts on nodes"),
     Document::of::<command::Rollout>("cli-rollout", "spore ota update; spore ota all"),

@@ -1,6 +1,13 @@
 use core::fmt;
+use core::ops::RangeInclusive;
 
-use crate::bytes::decimal;
+use crate::bytes::{decimal, flag};
+
+pub(crate) const HOSTNAME_LEN: usize = 32;
+pub const SSID_LEN: usize = 32;
+pub(crate) const PASSPHRASE_LEN: RangeInclusive<usize> = 8..=63;
+/// A Wi-Fi password of this length is the key itself, in hex.
+pub(crate) const WIFI_KEY_DIGITS: usize = 64;
 
 /// A stored value: its dotted key, `section.name`, and what it may be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,7 +27,7 @@ pub enum Kind {
     },
     /// One of these words. The first is the default.
     Choice(&'static [&'static str]),
-    /// `false` by default.
+    /// `true` or `false` in any case, or `1` or `0`. It is `false` by default.
     Flag,
     /// UTF-8 without control characters, of at most this many bytes.
     Text(u8),
@@ -59,19 +66,21 @@ impl Kind {
                     decimal(value).is_some_and(|number| (min..=max).contains(&number))
                 }
                 Self::Choice(choices) => choices.iter().any(|choice| choice.as_bytes() == value),
-                Self::Flag => value == b"true" || value == b"false",
+                Self::Flag => flag(value).is_some(),
                 Self::Text(max) => {
                     value.len() <= max.into()
                         && core::str::from_utf8(value).is_ok()
                         && !value.iter().any(u8::is_ascii_control)
                 }
                 Self::Hostname => {
-                    is_name(value, 32, b"-_") && value[0] != b'-' && !value.ends_with(b"-")
+                    is_name(value, HOSTNAME_LEN, b"-_")
+                        && value[0] != b'-'
+                        && !value.ends_with(b"-")
                 }
-                Self::Ssid => value.len() <= 32,
+                Self::Ssid => value.len() <= SSID_LEN,
                 Self::Password => match value.len() {
-                    8..=63 => !value.contains(&0),
-                    64 => value.iter().all(u8::is_ascii_hexdigit),
+                    len if PASSPHRASE_LEN.contains(&len) => !value.contains(&0),
+                    WIFI_KEY_DIGITS => value.iter().all(u8::is_ascii_hexdigit),
                     _ => false,
                 },
             }
@@ -86,11 +95,15 @@ impl Kind {
         }
     }
 
-    pub(super) fn is_default(&self, value: &[u8]) -> bool {
+    /// What to store for a legal value: nothing for the default, and a flag in the one spelling
+    /// that all firmware reads.
+    pub(super) fn stored<'a>(&self, value: &'a [u8]) -> &'a [u8] {
         match self {
-            _ if value.is_empty() => true,
-            Self::Number { default, .. } => decimal(value) == Some(*default),
-            _ => value == self.default_text(),
+            Self::Flag if flag(value) == Some(true) => b"true",
+            Self::Flag => b"",
+            Self::Number { default, .. } if decimal(value) == Some(*default) => b"",
+            _ if value == self.default_text() => b"",
+            _ => value,
         }
     }
 }

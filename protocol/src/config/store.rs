@@ -8,11 +8,12 @@ pub const RECORD_LEN: usize = 1024;
 
 /// The last byte is the format's version.
 const MAGIC: [u8; 6] = *b"SPCFG\x01";
-const CAPACITY: usize = 1000;
+pub(crate) const CAPACITY: usize = 1000;
 const CHECKSUM_AT: usize = RECORD_LEN - 4;
 const LOCK_KEY: &[u8] = b"_lock";
-const LABEL_VALUE: Kind = Kind::Text(48);
-const LABELS_CAPACITY: usize = 192;
+pub(crate) const LABEL_NAME_LEN: usize = 24;
+pub(crate) const LABEL_VALUE: Kind = Kind::Text(48);
+pub(crate) const LABELS_CAPACITY: usize = 192;
 
 /// The settings that differ from their defaults, as keys and values. Keys that this version does
 /// not know are kept.
@@ -109,7 +110,7 @@ impl Store {
         if !setting.kind.allows(value) {
             return Err(Invalid::Value(setting.kind));
         }
-        self.put(setting.key.as_bytes(), if setting.kind.is_default(value) { b"" } else { value })
+        self.put(setting.key.as_bytes(), setting.kind.stored(value))
     }
 
     /// Sets a label, one of [`settings::ALL`] or one of `extra`, by its dotted key.
@@ -172,7 +173,7 @@ impl Store {
     fn check_label(&self, name: &[u8], value: &[u8]) -> Result<(), Invalid> {
         let size = |(name, value): (&[u8], &[u8])| 2 + name.len() + value.len();
         let others: usize = self.labels().filter(|label| label.0 != name).map(size).sum();
-        if !is_name(name, 24, b"-_") {
+        if !is_name(name, LABEL_NAME_LEN, b"-_") {
             Err(Invalid::LabelName)
         } else if !LABEL_VALUE.allows(value) {
             Err(Invalid::Value(LABEL_VALUE))

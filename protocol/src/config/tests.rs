@@ -68,3 +68,17 @@ fn a_reset_keeps_the_lock_and_what_is_named() {
     assert_eq!((store.number(&HEARTBEAT_INTERVAL), store.bytes(&POWER_ON)), (5000, &b"off"[..]));
     assert!(store.lock().is_some());
 }
+
+#[test]
+fn a_flag_is_taken_in_any_case_and_stored_as_the_release_reads_it() {
+    let record_after = |values: &[&str]| {
+        let mut store = Store::new();
+        values.iter().for_each(|value| store.set(&ADMIT_CLASSIC, value.as_bytes()).unwrap());
+        (store.number(&ADMIT_CLASSIC), store.to_record())
+    };
+    for (on, off) in [("True", "False"), ("TRUE", "fAlSe"), ("1", "0")] {
+        assert_eq!(record_after(&[on]), (1, record_after(&["true"]).1), "{on}");
+        assert_eq!(record_after(&[on, off]), (0, Store::new().to_record()), "{off}");
+    }
+    assert_eq!(Store::new().set(&ADMIT_CLASSIC, b"yes"), Err(Invalid::Value(Kind::Flag)));
+}

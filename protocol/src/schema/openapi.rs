@@ -3,8 +3,15 @@
 use schemars::SchemaGenerator;
 use serde_json::{Map, Value, json};
 
-use super::operations::{Answer, Field, Input, Kind, OPERATIONS, Operation};
-use crate::api::{ClientFrame, NodeFrame, Refusal};
+use super::frame::ClientFrame;
+use super::operations::{Answer, Input, OPERATIONS, Operation};
+use super::{bounds, config};
+use crate::api::field::Field;
+use crate::api::requests::BODY_LIMIT;
+use crate::api::{NodeFrame, Refusal};
+use crate::datagram::CLASSIC_LIMIT;
+use crate::form::MAX_FIELDS;
+use crate::key::Signed;
 
 pub(super) fn document() -> Value {
     let mut schemas = super::generator("/components/schemas");
@@ -21,7 +28,7 @@ pub(super) fn document() -> Value {
         "info": {
             "title": "SPORE node",
             "version": env!("CARGO_PKG_VERSION"),
-            "description": "The routes of every native node. GET /api/node/endpoints also lists its app's. Each reply has a Spore-Node header with the node's MAC. A request whose Spore-Node header is neither that MAC nor the decimal chip id gets 421.",
+            "description": description(),
         },
         "servers": [{"url": "http://{node}", "variables": {"node": {"default": "localhost"}}}],
         "paths": paths,
@@ -35,6 +42,19 @@ pub(super) fn document() -> Value {
             }},
         },
     })
+}
+
+fn description() -> String {
+    format!(
+        "The routes of every native node. GET /api/node/endpoints also lists its app's. Each reply \
+         has a Spore-Node header with the node's MAC. A request whose Spore-Node header is neither \
+         that MAC nor the decimal chip id gets 421.\n\n\
+         A length counts bytes of UTF-8. A node reads each field as text, so a number may be \
+         quoted, a string may be any JSON value, and a boolean may be in any case, or 1 or 0. A \
+         number is written in digits alone, so 10.0 is refused. A form or JSON body is at most \
+         {BODY_LIMIT} bytes. An event for the peers must fit a datagram of {CLASSIC_LIMIT} bytes, \
+         with its name, its JSON escapes and its framing."
+    )
 }
 
 fn describe(operation: &Operation, schemas: &mut SchemaGenerator) -> Value {
@@ -72,29 +92,32 @@ fn describe(operation: &Operation, schemas: &mut SchemaGenerator) -> Value {
 }
 
 fn query_parameter(field: &Field) -> Value {
-    json!({"name": field.name, "in": "query", "required": field.required, "schema": type_of(field)})
+    let schema = bounds::of_field(field);
+    json!({"name": field.name, "in": "query", "required": field.required, "schema": schema})
 }
 
 fn request_content(input: &Input) -> Option<Value> {
-    let form_or_json = |schema: Value| {
+    let form_or_json = |form: Value, json: Value| {
         json!({
-            "application/x-www-form-urlencoded": {"schema": schema},
-            "application/json": {"schema": schema},
+            "application/x-www-form-urlencoded": {"schema": form},
+            "application/json": {"schema": json},
         })
     };
     Some(match input {
         Input::None => return None,
-        Input::Fields(fields) => {
-            let properties: Map<_, _> =
-                fields.iter().map(|field| (field.name.to_owned(), type_of(field))).collect();
-            let required: Vec<_> =
-                fields.iter().filter(|field| field.required).map(|field| field.name).collect();
-            form_or_json(json!({"type": "object", "properties": properties, "required": required}))
+        Input::Fields(fields) => form_or_json(object_of(fields), object_of(fields)),
+        Input::Network(fields) => {
+            let mut schema = object_of(fields);
+            schema["description"] = "Beside ssid_hex, ssid is ignored.".into();
+            schema["properties"]["ssid"]["minLength"] = 1.into();
+            schema["anyOf"] = json!([{"required": ["ssid"]}, {"required": ["ssid_hex"]}]);
+            form_or_json(schema.clone(), schema)
         }
-        Input::Settings => form_or_json(json!({
-            "type": "object",
-            "description": "Dotted keys or nested sections. An empty value or `null` restores the default.",
-        })),
+        Input::Settings => form_or_json(config::form_change(), config::json_change()),
+        Input::KeyChange => json!({"application/octet-stream": {"schema": {
+            "minLength": size_of::<Signed>(),
+            "maxLength": size_of::<Signed>(),
+        }}}),
         Input::Bytes => json!({"application/octet-stream": {}}),
         Input::File => json!({
             "application/octet-stream": {},
@@ -106,11 +129,15 @@ fn request_content(input: &Input) -> Option<Value> {
     })
 }
 
-fn type_of(field: &Field) -> Value {
-    match field.kind {
-        Kind::Text => json!({"type": "string"}),
-        Kind::Number => json!({"type": "integer", "minimum": 0}),
-        Kind::Flag => json!({"type": "boolean"}),
-        Kind::OneOf(words) => json!({"type": "string", "enum": words}),
-    }
+fn object_of(fields: &[Field]) -> Value {
+    let properties: Map<_, _> =
+        fields.iter().map(|field| (field.name.to_owned(), bounds::of_field(field))).collect();
+    let required: Vec<_> =
+        fields.iter().filter(|field| field.required).map(|field| field.name).collect();
+    json!({
+        "type": "object",
+        "properties": properties,
+        "required": required,
+        "maxProperties": MAX_FIELDS,
+    })
 }

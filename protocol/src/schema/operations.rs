@@ -3,11 +3,11 @@
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 
 use super::config::Config;
+use crate::api::field::Field;
 use crate::api::{
     Accepted, Endpoints, EventSent, Logs, Members, NetworkStatus, NodeStatus, Scan, TaskOutcome,
-    Tasks, UpdateStatus, path,
+    Tasks, UpdateStatus, path, requests,
 };
-use Kind::{Flag, Number, OneOf, Text};
 
 pub(super) struct Operation {
     pub method: &'static str,
@@ -23,7 +23,10 @@ pub(super) struct Operation {
 pub(super) enum Input {
     None,
     Fields(&'static [Field]),
+    /// Fields of which `ssid` or `ssid_hex` must name a network.
+    Network(&'static [Field]),
     Settings,
+    KeyChange,
     Bytes,
     /// Bytes, or a multipart form with one file.
     File,
@@ -35,42 +38,24 @@ pub(super) enum Answer {
     WebSocket,
 }
 
-pub(super) struct Field {
-    pub name: &'static str,
-    pub kind: Kind,
-    pub required: bool,
-}
-
-pub(super) enum Kind {
-    Text,
-    Number,
-    Flag,
-    OneOf(&'static [&'static str]),
-}
-
 pub(super) const OPERATIONS: &[Operation] = &[
     get::<NodeStatus>(path::NODE_STATUS, "status", "The node's figures, identity and health"),
     get::<Endpoints>(path::NODE_ENDPOINTS, "endpoints", "Its routes and their parameters"),
     post::<Accepted>(path::NODE_RESTART, "restart", "Restart"),
-    post::<EventSent>(path::NODE_EVENT, "fireEvent", "Fire an event on this node").fields(&[
-        required("event", Text),
-        optional("payload", Text),
-        optional("cluster", Flag),
-    ]),
-    get::<Logs>(path::NODE_LOGS, "logs", "The log").query(&[optional("since", Number)]).private(),
+    post::<EventSent>(path::NODE_EVENT, "fireEvent", "Fire an event on this node")
+        .fields(&requests::NODE_EVENT),
+    get::<Logs>(path::NODE_LOGS, "logs", "The log").query(&requests::NODE_LOGS).private(),
     get::<Members>(path::CLUSTER_MEMBERS, "members", "The cluster as this node sees it")
-        .query(&[optional("brief", Flag), optional("compact", Flag)]),
+        .query(&requests::CLUSTER_MEMBERS),
     post::<EventSent>(path::CLUSTER_EVENT, "broadcastEvent", "Fire an event on the peers")
-        .fields(&[required("event", Text), optional("payload", Text)]),
+        .fields(&requests::CLUSTER_EVENT),
     get::<Tasks>(path::TASKS_STATUS, "tasks", "Every task"),
-    post::<TaskOutcome>(path::TASKS_CONTROL, "controlTask", "Switch or show a task").fields(&[
-        required("task", Text),
-        required("action", OneOf(&["enable", "disable", "start", "stop", "status"])),
-    ]),
+    post::<TaskOutcome>(path::TASKS_CONTROL, "controlTask", "Switch or show a task")
+        .fields(&requests::TASKS_CONTROL),
     post::<TaskOutcome>(path::TASKS_INTERVAL, "setTaskInterval", "Set a task's interval, in ms")
-        .fields(&[required("task", Text), required("interval", Number)]),
+        .fields(&requests::TASKS_INTERVAL),
     post::<TaskOutcome>(path::TASKS_ALL, "controlAllTasks", "Switch every task")
-        .fields(&[required("action", OneOf(&["enable", "disable"]))]),
+        .fields(&requests::TASKS_ALL),
     get::<Config>(path::CONFIG, "config", "The settings, without passwords").private(),
     post::<Accepted>(path::CONFIG, "setConfig", "Change settings").input(Input::Settings),
     post::<Accepted>(path::CONFIG_RESET, "resetConfig", "Reset all but Wi-Fi and the lock"),
@@ -78,24 +63,18 @@ pub(super) const OPERATIONS: &[Operation] = &[
     post::<Accepted>(path::WIFI_SCAN, "startScan", "Start a Wi-Fi scan"),
     get::<Scan>(path::WIFI_SCAN, "scan", "The networks that the last scan found"),
     post::<Accepted>(path::WIFI_CONFIG, "setWifi", "Join the network named by ssid or ssid_hex")
-        .fields(&[
-            optional("ssid", Text),
-            optional("ssid_hex", Text),
-            required("password", Text),
-            optional("connect_timeout_ms", Number),
-            optional("retry_delay_ms", Number),
-        ]),
+        .input(Input::Network(&requests::WIFI_CONFIG)),
     post::<Accepted>(path::NODE_UPDATE, "update", "Stage and activate a bundle").input(Input::File),
     get::<UpdateStatus>(path::OTA_STATUS, "updateStatus", "What the two slots hold"),
     post::<UpdateStatus>(path::OTA_STAGE, "stage", "Send a bundle's header, then image bytes")
-        .query(&[optional("offset", Number)])
+        .query(&requests::OTA_STAGE)
         .input(Input::Bytes),
     post::<Accepted>(path::OTA_ACTIVATE, "activate", "Restart into the staged firmware")
-        .fields(&[required("id", Text)]),
+        .fields(&requests::OTA_ACTIVATE),
     post::<UpdateStatus>(path::OTA_CONFIRM, "confirm", "End the running firmware's trial"),
     post::<Accepted>(path::OTA_ROLLBACK, "rollBack", "Return to the previous firmware"),
     post::<Accepted>(path::KEY, "changeKey", "Install, rotate, retire or remove the key")
-        .input(Input::Bytes),
+        .input(Input::KeyChange),
     open(path::SETUP_PAGE, "setupPage", "The Wi-Fi setup page", Answer::Page),
     open(path::WEBSOCKET, "events", "Watch and fire events", Answer::WebSocket).private(),
 ];
@@ -113,14 +92,6 @@ const fn get<T: JsonSchema>(path: Str, id: Str, summary: Str) -> Operation {
 
 const fn post<T: JsonSchema>(path: Str, id: Str, summary: Str) -> Operation {
     Operation { method: "post", ..get::<T>(path, id, summary).private() }
-}
-
-const fn required(name: Str, kind: Kind) -> Field {
-    Field { name, kind, required: true }
-}
-
-const fn optional(name: Str, kind: Kind) -> Field {
-    Field { name, kind, required: false }
 }
 
 impl Operation {

@@ -2,6 +2,7 @@
 //! The behaviour suite holds the nodes' replies and frames against them.
 
 mod documents;
+mod generated;
 mod output;
 mod validate;
 

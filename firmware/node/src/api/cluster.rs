@@ -1,6 +1,6 @@
 use core::net::{Ipv4Addr, SocketAddrV4};
 
-use spore_protocol::api::path;
+use spore_protocol::api::{path, requests};
 use spore_protocol::datagram::Profile;
 use spore_protocol::json::Writer;
 
@@ -21,9 +21,7 @@ const UNKNOWN_PROFILE: Profile<'static> =
     Profile { api_tag: 0, cpu_mhz: 0, flash_size: 0, sdk_version: "", firmware: None };
 
 pub static EVENT: Route = Route::new(
-    Endpoint::post(path::CLUSTER_EVENT)
-        .routine()
-        .params(&[Param::text("event").required(), Param::text("payload")]),
+    Endpoint::post(path::CLUSTER_EVENT).routine().params(&Param::all(requests::CLUSTER_EVENT)),
     broadcast,
 );
 
@@ -40,7 +38,7 @@ fn broadcast(api: &mut Api<'_>, request: &Request<'_>, reply: &mut Reply<'_>) ->
 pub static MEMBERS: Route = Route::new(
     Endpoint::get(path::CLUSTER_MEMBERS)
         .priority(Priority::WhenLow)
-        .params(&[Param::flag("brief"), Param::flag("compact")]),
+        .params(&Param::all(requests::CLUSTER_MEMBERS)),
     members,
 )
 .streamed(next_member);

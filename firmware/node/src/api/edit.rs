@@ -5,7 +5,7 @@ use spore_protocol::config::settings::{
     self as keys, ACTIVE_THRESHOLD, DEAD_THRESHOLD, INACTIVE_THRESHOLD, UNTRIED_PASSWORD,
     UNTRIED_SSID,
 };
-use spore_protocol::config::{Invalid, Setting};
+use spore_protocol::config::{Invalid, SSID_LEN, Setting};
 use spore_protocol::json::Value;
 
 use super::refusals::refuse_save;
@@ -105,7 +105,7 @@ impl Edit<'_, '_> {
             "wifi.password" => self.try_credential(&UNTRIED_PASSWORD, value),
             "wifi.ssid_hex" => {
                 self.has_ssid_hex = true;
-                let mut ssid = [0; 32];
+                let mut ssid = [0; SSID_LEN];
                 let ssid = unhex(value, &mut ssid).ok_or(Invalid::Hex)?;
                 self.try_credential(&UNTRIED_SSID, ssid)
             }

@@ -1,4 +1,4 @@
-use spore_protocol::api::path;
+use spore_protocol::api::{path, requests};
 use spore_protocol::json::Writer;
 
 use super::edit;
@@ -64,13 +64,9 @@ fn next_network(api: &mut Api<'_>, cursor: &mut Cursor, json: &mut Writer<'_>) -
 }
 
 pub static CONFIGURE: Route = Route::new(
-    Endpoint::post(path::WIFI_CONFIG).priority(Priority::Always).params(&[
-        Param::bytes("ssid"),
-        Param::text("ssid_hex"),
-        Param::bytes("password").required(),
-        Param::number("connect_timeout_ms"),
-        Param::number("retry_delay_ms"),
-    ]),
+    Endpoint::post(path::WIFI_CONFIG)
+        .priority(Priority::Always)
+        .params(&Param::all(requests::WIFI_CONFIG)),
     configure,
 );
 

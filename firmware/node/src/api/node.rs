@@ -1,4 +1,4 @@
-use spore_protocol::api::path;
+use spore_protocol::api::{path, requests};
 use spore_protocol::json::Writer;
 
 use super::fields::{end_array, write_route, write_self};
@@ -104,11 +104,7 @@ fn restart(api: &mut Api<'_>, _: &Request<'_>, reply: &mut Reply<'_>) -> Answer 
 }
 
 pub static EVENT: Route = Route::new(
-    Endpoint::post(path::NODE_EVENT).routine().params(&[
-        Param::text("event").required(),
-        Param::text("payload"),
-        Param::flag("cluster"),
-    ]),
+    Endpoint::post(path::NODE_EVENT).routine().params(&Param::all(requests::NODE_EVENT)),
     fire,
 );
 
@@ -127,9 +123,11 @@ fn fire(api: &mut Api<'_>, request: &Request<'_>, reply: &mut Reply<'_>) -> Answ
     Ok(())
 }
 
-pub static LOGS: Route =
-    Route::new(Endpoint::get(path::NODE_LOGS).private().params(&[Param::number("since")]), logs)
-        .streamed(next_line);
+pub static LOGS: Route = Route::new(
+    Endpoint::get(path::NODE_LOGS).private().params(&Param::all(requests::NODE_LOGS)),
+    logs,
+)
+.streamed(next_line);
 
 fn logs(api: &mut Api<'_>, request: &Request<'_>, reply: &mut Reply<'_>) -> Answer {
     let kept = api.env.base.log.numbers();

@@ -1,4 +1,4 @@
-use spore_protocol::api::path;
+use spore_protocol::api::{path, requests};
 use spore_protocol::json::Writer;
 
 use super::fields::end_array;
@@ -7,9 +7,6 @@ use crate::base::log::CommaList;
 use crate::base::tasks::Scheduled;
 use crate::base::{Env, Level};
 use crate::http::{Cursor, Endpoint, Param, Refused, Reply, Request, Stream};
-
-const TASK: Param = Param::text("task").required();
-const ACTION: Param = Param::text("action").required();
 
 pub static STATUS: Route =
     Route::new(Endpoint::get(path::TASKS_STATUS), status).streamed(next_task);
@@ -36,8 +33,7 @@ fn next_task(api: &mut Api<'_>, cursor: &mut Cursor, json: &mut Writer<'_>) -> S
 }
 
 pub static CONTROL: Route = Route::new(
-    Endpoint::post(path::TASKS_CONTROL)
-        .params(&[TASK, ACTION.values(&["enable", "disable", "start", "stop", "status"])]),
+    Endpoint::post(path::TASKS_CONTROL).params(&Param::all(requests::TASKS_CONTROL)),
     control,
 );
 
@@ -58,22 +54,24 @@ fn control(api: &mut Api<'_>, request: &Request<'_>, reply: &mut Reply<'_>) -> A
 }
 
 pub static INTERVAL: Route = Route::new(
-    Endpoint::post(path::TASKS_INTERVAL).params(&[TASK, Param::number("interval").required()]),
+    Endpoint::post(path::TASKS_INTERVAL).params(&Param::all(requests::TASKS_INTERVAL)),
     set_interval,
 );
 
 fn set_interval(api: &mut Api<'_>, request: &Request<'_>, reply: &mut Reply<'_>) -> Answer {
     let (now, name) = (api.env.now(), request.text("task").unwrap_or(""));
     let task = find(&mut api.env, name, reply)?;
-    let interval = request.number("interval").filter(|ms| (10..=86_400_000).contains(ms));
-    let refusal = "'interval' must be from 10 to 86400000 ms";
-    task.set_interval(interval.ok_or_else(|| reply.fail(400, refusal))?, now);
+    let (min, max) = requests::TASK_INTERVAL_MS.into_inner();
+    let Some(interval) = request.number("interval").filter(|ms| (min..=max).contains(ms)) else {
+        return Err(reply.refuse(400, format_args!("'interval' must be from {min} to {max} ms")));
+    };
+    task.set_interval(interval, now);
     report_done(&mut api.env, reply, name, "interval");
     Ok(())
 }
 
 pub static ALL: Route = Route::new(
-    Endpoint::post(path::TASKS_ALL).params(&[ACTION.values(&["enable", "disable"])]),
+    Endpoint::post(path::TASKS_ALL).params(&Param::all(requests::TASKS_ALL)),
     switch_all,
 );
 

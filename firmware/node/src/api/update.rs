@@ -1,4 +1,4 @@
-use spore_protocol::api::path;
+use spore_protocol::api::{path, requests};
 use spore_protocol::json::Writer;
 
 use super::fields::write_firmware;
@@ -25,7 +25,10 @@ fn update(api: &mut Api<'_>, request: &Request<'_>, reply: &mut Reply<'_>) -> An
 }
 
 pub static STAGE: Route = Route::new(
-    post(path::OTA_STAGE).handling(Handling::Upload).routine().params(&[Param::number("offset")]),
+    post(path::OTA_STAGE)
+        .handling(Handling::Upload)
+        .routine()
+        .params(&Param::all(requests::OTA_STAGE)),
     stage,
 )
 .resumed(advance_upload);
@@ -87,7 +90,7 @@ fn advance_upload(
 }
 
 pub static ACTIVATE: Route =
-    Route::new(post(path::OTA_ACTIVATE).params(&[Param::text("id").required()]), activate);
+    Route::new(post(path::OTA_ACTIVATE).params(&Param::all(requests::OTA_ACTIVATE)), activate);
 
 fn activate(api: &mut Api<'_>, request: &Request<'_>, reply: &mut Reply<'_>) -> Answer {
     check_unblocked(api, reply)?;

@@ -1,5 +1,7 @@
 //! The size of every table and queue, and what happens when it is full.
 
+use spore_protocol::api::requests;
+
 const fn sized(chip: usize, desktop: usize) -> usize {
     if cfg!(any(target_arch = "xtensa", feature = "chip-capacities")) { chip } else { desktop }
 }
@@ -23,5 +25,5 @@ pub const SERVICES: usize = 8;
 /// An app's labels. Further ones are left out, and the log says so.
 pub const LABELS: usize = 8;
 
-pub const EVENT_NAME: usize = 64;
-pub const EVENT_PAYLOAD: usize = 896;
+pub const EVENT_NAME: usize = requests::EVENT_NAME_LEN;
+pub const EVENT_PAYLOAD: usize = requests::EVENT_PAYLOAD_LEN;

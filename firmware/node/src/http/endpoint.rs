@@ -1,5 +1,7 @@
 //! How a route, its parameters and a static file are declared.
 
+use spore_protocol::api::field::{Field, Type};
+
 /// A route. On a locked node, all but a GET need a login.
 #[derive(Clone, Copy, Debug)]
 pub struct Endpoint {
@@ -73,37 +75,25 @@ impl Endpoint {
 #[derive(Clone, Copy, Debug)]
 pub struct Param {
     pub(crate) name: &'static str,
-    pub(super) kind: ParamKind,
+    pub(super) kind: Type,
     pub(crate) required: bool,
     pub(crate) values: &'static [&'static str],
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) enum ParamKind {
-    Text,
-    Bytes,
-    Number,
-    Flag,
 }
 
 impl Param {
     /// UTF-8. In a JSON request, an object or array arrives as its text.
     pub const fn text(name: &'static str) -> Self {
-        Self { name, kind: ParamKind::Text, required: false, values: &[] }
+        Self { name, kind: Type::Text, required: false, values: &[] }
     }
 
     /// A whole number that fits a `u32`.
     pub const fn number(name: &'static str) -> Self {
-        Self { kind: ParamKind::Number, ..Self::text(name) }
+        Self { kind: Type::Number, ..Self::text(name) }
     }
 
     /// `true` or `false` in any case, or `1` or `0`.
     pub const fn flag(name: &'static str) -> Self {
-        Self { kind: ParamKind::Flag, ..Self::text(name) }
-    }
-
-    pub(crate) const fn bytes(name: &'static str) -> Self {
-        Self { kind: ParamKind::Bytes, ..Self::text(name) }
+        Self { kind: Type::Flag, ..Self::text(name) }
     }
 
     pub const fn required(self) -> Self {
@@ -115,11 +105,23 @@ impl Param {
         Self { values, ..self }
     }
 
+    /// The parameters of a built-in route, from its list in [`spore_protocol::api::requests`].
+    pub(crate) const fn all<const N: usize>(fields: [Field; N]) -> [Self; N] {
+        let mut params = [Self::text(""); N];
+        let mut index = 0;
+        while index < N {
+            let Field { name, kind, required, values } = fields[index];
+            params[index] = Self { name, kind: kind.to_type(), required, values };
+            index += 1;
+        }
+        params
+    }
+
     pub(crate) fn type_name(&self) -> &'static str {
         match self.kind {
-            ParamKind::Text | ParamKind::Bytes => "string",
-            ParamKind::Number => "number",
-            ParamKind::Flag => "boolean",
+            Type::Text | Type::Bytes => "string",
+            Type::Number => "number",
+            Type::Flag => "boolean",
         }
     }
 }

@@ -1,12 +1,13 @@
 //! Waits until a whole request is in the board's queue, and makes room for it there.
 
+use spore_protocol::api::requests::BODY_LIMIT;
+
 use super::chunked;
 use super::connection::{PartialRequest, Phase};
 use super::head::{Head, Refusal};
 use super::turn::Turn;
 use crate::board::RECEIVE_WINDOW;
 
-pub const BODY_LIMIT: usize = 4096;
 /// So many bytes of unused headers are cut out, beyond those that fit the queue.
 const SKIP_LIMIT: usize = 12 * 1024;
 pub const CONTINUE: &[u8] = b"HTTP/1.1 100 Continue\r\n\r\n";

@@ -1,7 +1,8 @@
-use spore_protocol::bytes::decimal;
+use spore_protocol::api::field::Type;
+use spore_protocol::bytes::{decimal, flag};
 use spore_protocol::form::{Field, Fields};
 
-use super::endpoint::{Param, ParamKind};
+use super::endpoint::Param;
 use super::reply::{Refused, Reply};
 use crate::base::log::CommaList;
 
@@ -33,7 +34,7 @@ impl<'a> Request<'a> {
 
     /// False when it is absent.
     pub fn flag(&self, name: &str) -> bool {
-        self.bytes(name).and_then(parse_flag) == Some(true)
+        self.bytes(name).and_then(flag) == Some(true)
     }
 
     #[inline(never)]
@@ -55,20 +56,13 @@ impl<'a> Request<'a> {
                 let values = CommaList(&|index| values.get(index).copied());
                 return Err(reply.refuse(400, format_args!("'{name}' must be one of: {values}")));
             }
-            (Some(_), ParamKind::Text) if self.text(name).is_none() => "must be UTF-8",
-            (Some(value), ParamKind::Number) if decimal(value).is_none() => {
+            (Some(_), Type::Text) if self.text(name).is_none() => "must be UTF-8",
+            (Some(value), Type::Number) if decimal(value).is_none() => {
                 "must be a whole number from 0 to 4294967295"
             }
-            (Some(value), ParamKind::Flag) if parse_flag(value).is_none() => {
-                "must be true or false"
-            }
+            (Some(value), Type::Flag) if flag(value).is_none() => "must be true or false",
             _ => return Ok(()),
         };
         Err(reply.refuse(400, format_args!("'{name}' {fault}")))
     }
-}
-
-fn parse_flag(value: &[u8]) -> Option<bool> {
-    let is = |digit: &[u8], word: &[u8]| value == digit || value.eq_ignore_ascii_case(word);
-    if is(b"1", b"true") { Some(true) } else { is(b"0", b"false").then_some(false) }
 }

@@ -3,6 +3,7 @@
 use core::ops::Range;
 
 use spore_protocol::api::path;
+use spore_protocol::api::requests::BODY_LIMIT;
 use spore_protocol::bytes::offset_of;
 use spore_protocol::config::settings::{CRITICAL_MEMORY, LOW_MEMORY};
 use spore_protocol::form::{Fields, FormError};
@@ -10,7 +11,7 @@ use spore_protocol::form::{Fields, FormError};
 use super::connection::{Framing, Phase, Streaming};
 use super::endpoint::{Endpoint, Handling, Priority};
 use super::head::Head;
-use super::intake::{self, Arrival, BODY_LIMIT, BODY_TOO_LARGE, CONTINUE};
+use super::intake::{self, Arrival, BODY_TOO_LARGE, CONTINUE};
 use super::login::{self, Denial};
 use super::origin::{self, Caller};
 use super::reply::{Next, Refused, Reply};
