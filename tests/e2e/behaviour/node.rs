@@ -37,7 +37,8 @@ pub fn the_routes_are_those_of_the_openapi_document(board: Board) {
     assert_eq!(routes(endpoints), routes(&documented));
     assert_eq!(routes(&node.status()["api"]), routes(&documented));
 
-    for (method, path, operation) in operations() {
+    // The fields of a config change are settings, which a node does not list as parameters.
+    for (method, path, operation) in operations().into_iter().filter(|it| it.1 != "/api/config") {
         let mut listed = endpoints.as_array().unwrap().iter();
         if let Some(live) = listed.find(|live| live["uri"] == path && live["method"] == method) {
             let params = live["params"].as_array().unwrap().iter();
