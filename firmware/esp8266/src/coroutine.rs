@@ -15,6 +15,8 @@ const UNUSED: u32 = 0x5AFE_57AC;
 const SAVED_WORDS: usize = 8;
 /// The SDK's stack grows down to here from the top of RAM. The ROM's variables lie below.
 const SDK_STACK_BOTTOM: usize = 0x3FFF_EB30;
+/// Of that stack's 5,328 bytes, the ROM, boot_v1.7 and SDK v3.0.6 hold about 400 during a turn.
+const SDK_STACK_IDLE: usize = 4_608;
 
 unsafe extern "C" {
     static mut spore_stack_bottom: u32;
@@ -67,6 +69,7 @@ fn resume() {
 /// # Safety
 /// Only the coroutine may call this, and the loan must end before it suspends or borrows again.
 pub(crate) unsafe fn borrow_idle_stack<'a, const N: usize>() -> &'a mut [u8; N] {
+    const { assert!(N <= SDK_STACK_IDLE) };
     let start = SUSPENDED_STACK.get().cast::<[u8; N]>().wrapping_sub(1);
     assert!(start.addr() >= SDK_STACK_BOTTOM);
     // SAFETY: the range is RAM, between the bottom of that stack and its saved stack pointer.

@@ -19,7 +19,7 @@ const EVENTS_PER_DELIVERY: usize = 16;
 
 /// Everything that a running node remembers. It lasts for one boot.
 pub struct Node {
-    phase: Phase,
+    phase: BootState,
     registry: Registry,
     server: Server,
     base: Base,
@@ -27,7 +27,7 @@ pub struct Node {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Phase {
+enum BootState {
     Off,
     Booted,
     Running,
@@ -43,7 +43,7 @@ impl Node {
     /// All zeros, so that a `static` one takes no room in the image.
     pub const fn new() -> Self {
         Self {
-            phase: Phase::Off,
+            phase: BootState::Off,
             registry: Registry::new(),
             server: Server::new(),
             base: Base::new(),
@@ -55,8 +55,8 @@ impl Node {
     ///
     /// Call it before anything else that could crash. It uses only the board's flash and system.
     pub fn boot(&mut self, board: &mut dyn Board) {
-        if self.phase == Phase::Off {
-            self.phase = Phase::Booted;
+        if self.phase == BootState::Off {
+            self.phase = BootState::Booted;
             let mut env = Env { board, base: &mut self.base, app_labels: &[] };
             if let Some(SwitchTo(slot)) = self.parts.slots.boot(&mut env) {
                 env.restart_now(slot);
@@ -94,7 +94,7 @@ impl Node {
                 server: &mut self.server,
                 scratch,
             };
-            if core::mem::replace(&mut self.phase, Phase::Running) == Phase::Booted {
+            if core::mem::replace(&mut self.phase, BootState::Running) == BootState::Booted {
                 poll.start();
             }
             poll.run();

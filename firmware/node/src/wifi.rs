@@ -17,14 +17,14 @@ const ATTEMPTS_WITH_NEW_CREDENTIALS: u8 = 2;
 const PAUSE_WITH_CLIENTS: u32 = 30_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Phase {
+enum JoinState {
     Waiting,
     Joining,
     Joined,
 }
 
 pub struct Wifi {
-    phase: Phase,
+    phase: JoinState,
     /// When the wait or the attempt ends.
     until: u64,
     failures: u8,
@@ -37,7 +37,7 @@ pub struct Wifi {
 impl Wifi {
     pub const fn new() -> Self {
         Self {
-            phase: Phase::Waiting,
+            phase: JoinState::Waiting,
             until: 0,
             failures: 0,
             is_trying_new: false,
@@ -48,7 +48,7 @@ impl Wifi {
     }
 
     pub fn is_joined(&self) -> bool {
-        self.phase == Phase::Joined
+        self.phase == JoinState::Joined
     }
 
     /// Whether the radio uses the untried credentials.
@@ -67,7 +67,7 @@ impl Wifi {
     /// Tries new credentials without a restart, once the reply has left.
     pub fn rejoin(&mut self, env: &Env<'_>) {
         self.is_trying_new = !env.setting(&UNTRIED_SSID).is_empty();
-        self.phase = Phase::Waiting;
+        self.phase = JoinState::Waiting;
         self.until = env.after(500);
         self.failures = 0;
     }
@@ -77,15 +77,15 @@ impl Wifi {
     /// `may_save` is false while a restart is planned. That restart may be for credentials that
     /// arrived during the current attempt, whose result says nothing about them.
     pub fn poll(&mut self, env: &mut Env<'_>, may_save: bool) -> bool {
-        if self.phase == Phase::Waiting && env.reached(self.until) {
+        if self.phase == JoinState::Waiting && env.reached(self.until) {
             self.begin_attempt(env);
         }
         let radio = env.board.radio_state();
         self.rssi = if radio.station.is_some() { radio.rssi } else { 0 };
         match (self.phase, radio.station) {
-            (Phase::Joining, Some(address)) => self.joined(env, address, may_save),
-            (Phase::Joining, None) if env.reached(self.until) => self.failed(env, may_save),
-            (Phase::Joined, None) => {
+            (JoinState::Joining, Some(address)) => self.joined(env, address, may_save),
+            (JoinState::Joining, None) if env.reached(self.until) => self.failed(env, may_save),
+            (JoinState::Joined, None) => {
                 env.log_text(Level::Warn, "lost Wi-Fi; joining again");
                 self.begin_attempt(env);
             }
@@ -100,7 +100,7 @@ impl Wifi {
         // While both fail they take turns: the router may be slow to come back with the new ones.
         let untried = !env.setting(&UNTRIED_SSID).is_empty()
             && (self.failures / ATTEMPTS_WITH_NEW_CREDENTIALS).is_multiple_of(2);
-        self.phase = Phase::Joining;
+        self.phase = JoinState::Joining;
         self.is_trying_new = untried;
         let settings = &env.base.settings;
         let network = credentials(settings.store(), untried);
@@ -118,7 +118,7 @@ impl Wifi {
 
     #[inline(never)]
     fn joined(&mut self, env: &mut Env<'_>, address: Ipv4Addr, may_save: bool) {
-        self.phase = Phase::Joined;
+        self.phase = JoinState::Joined;
         env.log(Level::Info, format_args!("joined Wi-Fi as {address}"));
         if core::mem::take(&mut self.is_access_point_open) {
             env.board.set_access_point(None);
@@ -154,7 +154,7 @@ impl Wifi {
         }
         // Nodes that lost power together should not all look for each other at the same instant.
         pause += env.board.random() % (pause / 4 + 1);
-        self.phase = Phase::Waiting;
+        self.phase = JoinState::Waiting;
         self.until = env.after(pause);
         env.wake_in(pause);
     }

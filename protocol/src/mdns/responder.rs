@@ -66,7 +66,7 @@ impl Packet {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
-enum Phase {
+enum ClaimState {
     Off = 0,
     Probing,
     Announcing,
@@ -82,7 +82,7 @@ pub struct Responder {
     number: u16,
     /// Whether caches may hold records under the advertised name.
     announced: bool,
-    phase: Phase,
+    phase: ClaimState,
     /// How many probes or announcements this phase has sent.
     sent: u8,
     /// When the next probe or announcement is due.
@@ -112,7 +112,7 @@ impl Responder {
             hostname: heapless::String::new(),
             number: 0,
             announced: false,
-            phase: Phase::Off,
+            phase: ClaimState::Off,
             sent: 0,
             step_at: 0,
             conflicts: 0,
@@ -164,14 +164,14 @@ impl Responder {
 
     /// Falls silent, for a node that has lost its address.
     pub fn stop(&mut self) {
-        self.phase = Phase::Off;
+        self.phase = ClaimState::Off;
         self.waiting = 0;
     }
 
     /// When [`poll`](Self::poll) next has something to send.
     #[inline]
     pub fn due_at(&self) -> Option<u64> {
-        let stepping = matches!(self.phase, Phase::Probing | Phase::Announcing);
+        let stepping = matches!(self.phase, ClaimState::Probing | ClaimState::Announcing);
         match (stepping, self.waiting != 0) {
             (false, false) => None,
             (false, true) => Some(self.answer_at),
@@ -185,10 +185,10 @@ impl Responder {
         if at.now < self.due_at()? {
             return None;
         }
-        if self.phase == Phase::Settled || at.now < self.step_at {
+        if self.phase == ClaimState::Settled || at.now < self.step_at {
             return self.multicast(self.waiting, at, out);
         }
-        if self.phase == Phase::Probing {
+        if self.phase == ClaimState::Probing {
             if self.sent < PROBES {
                 self.sent += 1;
                 self.step_at = at.after(PROBE_INTERVAL);
@@ -197,14 +197,14 @@ impl Responder {
                 let len = write::probe(&at.advert(&self.name()), self.sent == 1, out)?;
                 return Some(Packet::multicast(len));
             }
-            self.phase = Phase::Announcing;
+            self.phase = ClaimState::Announcing;
             self.sent = 0;
             self.conflicts = 0;
         }
         self.sent += 1;
         self.step_at = at.after(REPEAT_INTERVAL);
         if self.sent == ANNOUNCEMENTS {
-            self.phase = Phase::Settled;
+            self.phase = ClaimState::Settled;
         }
         let announces_substitute = !self.announced && self.number != 0;
         self.announced = true;
@@ -219,7 +219,7 @@ impl Responder {
         at: &Moment,
         out: &mut [u8],
     ) -> Option<Packet> {
-        if self.phase == Phase::Off {
+        if self.phase == ClaimState::Off {
             return None;
         }
         let name = self.name();
@@ -230,7 +230,7 @@ impl Responder {
             let heard = compare::response(message, &advert).filter(|_| from_other_responder)?;
             return self.overhear(&heard, at, out);
         };
-        if self.phase != Phase::Probing {
+        if self.phase != ClaimState::Probing {
             return self.answer(&query, from, &advert, at, out);
         }
         if from_other_responder && compare::loses_tie_break(&query.rest, query.proposals, &advert) {
@@ -294,7 +294,7 @@ impl Responder {
     }
 
     fn overhear(&mut self, heard: &Overheard, at: &Moment, out: &mut [u8]) -> Option<Packet> {
-        if self.phase == Phase::Probing {
+        if self.phase == ClaimState::Probing {
             // What arrives before the first probe may be stale (section 8.1).
             if !heard.uses_name || self.sent == 0 {
                 return None;
@@ -329,7 +329,7 @@ impl Responder {
     }
 
     fn probe_after(&mut self, delay: u32, at: &Moment) {
-        self.phase = Phase::Probing;
+        self.phase = ClaimState::Probing;
         self.sent = 0;
         self.step_at = at.after(delay);
         self.waiting = 0;

@@ -142,9 +142,8 @@ fn an_app_with_its_own_front_page_still_has_the_setup_page() {
     for path in [probe_path, "/"] {
         assert_eq!(get(&node, probe_host, path).location.unwrap(), "http://192.168.4.1/setup");
     }
-    for path in ["/setup", "/"] {
-        assert!(get(&node, "192.168.4.1", path).body.contains(SETUP_TITLE), "{path}");
-    }
+    assert!(get(&node, "192.168.4.1", "/setup").body.contains(SETUP_TITLE));
+    assert_eq!(get(&node, "192.168.4.1", "/").body, "The lamp");
 
     node.set_networks(&[home()]);
     assert_is_on_wifi();

@@ -71,6 +71,10 @@ pub fn a_malformed_or_oversized_frame_closes_only_its_socket(board: Board) {
     node.unchanged_by(|| {
         for (fault, bytes, code) in [
             ("no mask", [&[TEXT, on.len() as u8], &on[..]].concat(), 1002_u16),
+            ("a close, whose code is echoed", frame(CLOSE, &4000_u16.to_be_bytes()), 4000),
+            ("half a close code", frame(CLOSE, &[3]), 1002),
+            ("a close code that is never sent", frame(CLOSE, &1005_u16.to_be_bytes()), 1002),
+            ("a close reason that is not text", frame(CLOSE, &[3, 0xE8, 0xFF]), 1007),
             ("a reserved bit", frame(0xC1, on), 1002),
             ("an unknown opcode", frame(0x83, on), 1002),
             ("a continuation of nothing", frame(0x80, on), 1002),

@@ -79,10 +79,10 @@ impl Router for Routes<'_, '_> {
                 return Some(Resource::Route(RouteId { service: None, endpoint }, found));
             }
         }
-        // An app's own page may be of no use without its network.
-        let setup_pages = if self.is_in_setup() { &network::SETUP_PAGES[..] } else { &[] };
-        if let Some(page) = setup_pages.iter().find(|page| wanted("GET", page.path)) {
-            return Some(Resource::File(page));
+        // The redirect leads here, so no app may hide it.
+        let [_, setup_page] = &network::SETUP_PAGES;
+        if self.is_in_setup() && wanted("GET", setup_page.path) {
+            return Some(Resource::File(setup_page));
         }
         for (description, service) in self.registry.all().iter().zip(0..) {
             for (found, endpoint) in description.endpoints.iter().zip(0..=u8::MAX) {

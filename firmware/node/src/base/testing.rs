@@ -87,6 +87,8 @@ pub struct TestSocket {
     pub unread: Vec<u8>,
     pub written: Vec<u8>,
     pub is_closed: bool,
+    /// Its peer reads nothing, so nothing can be written.
+    pub is_stalled: bool,
 }
 
 pub struct TestBoard {
@@ -232,7 +234,8 @@ impl Network for TestBoard {
 
     fn tcp_state(&mut self, socket: Socket) -> TcpState {
         let readable = self.socket(socket).unread.len();
-        TcpState { readable, writable: SEND_WINDOW, ..TcpState::default() }
+        let writable = if self.sockets[usize::from(socket.0)].is_stalled { 0 } else { SEND_WINDOW };
+        TcpState { readable, writable, ..TcpState::default() }
     }
 
     fn tcp_peek(&mut self, socket: Socket, buffer: &mut [u8]) -> usize {

@@ -38,7 +38,7 @@ impl Announcer {
         let tasks = env.base.tasks.all_mut().get_disjoint_mut([DISCOVERY_SEND, HEARTBEAT]);
         let Ok([discovery, heartbeat]) = tasks else { return };
         discovery.run_next_at(now);
-        // Nodes on one fuse boot together, and should not send their heartbeats together.
+        // After a power cut all nodes boot together, and should not send their heartbeats together.
         heartbeat.run_next_at(now + u64::from(random % heartbeat.interval()));
         // Where calls are rare or switched off, the peers' heartbeats introduce them.
         let calling = discovery.interval().saturating_mul(u32::from(JOINING_ROUNDS) - 1);

@@ -52,7 +52,12 @@ pub fn join(body: &mut [u8]) -> usize {
 /// Where the data of the chunk at `at` lies, or will lie.
 #[inline(never)]
 fn chunk_at(body: &[u8], at: usize) -> Result<Option<Range<usize>>, Refusal> {
-    match httparse::parse_chunk_size(body.get(at..).unwrap_or_default()).map_err(|_| MALFORMED)? {
+    let rest = body.get(at..).unwrap_or_default();
+    // httparse reads a line without digits as size 0.
+    if rest.first().is_some_and(|first| !first.is_ascii_hexdigit()) {
+        return Err(MALFORMED);
+    }
+    match httparse::parse_chunk_size(rest).map_err(|_| MALFORMED)? {
         // A size beyond any buffer never completes, so the body is refused as too large.
         Status::Complete((line, size)) => {
             Ok(Some(at + line..at + line + size.min(0xFFFF) as usize))

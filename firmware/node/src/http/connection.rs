@@ -64,7 +64,8 @@ pub struct Connection {
     pub socket: Socket,
     pub peer: Ipv4Addr,
     pub phase: Phase,
-    /// Of its last progress. Part of a request or frame is none, so trickling gains nothing.
+    /// When it last made progress. Part of a request or frame does not count, so a client cannot keep
+    /// its place by sending slowly.
     pub active_at: u64,
     pub endpoint: Option<&'static Endpoint>,
     /// The index of the allowed origin that the request came from.
@@ -104,7 +105,7 @@ impl Connection {
         match self.phase {
             Phase::Lingering if self.unread == 0 => 1,
             Phase::Resuming(_) => self.active_at + UPLOAD_GRACE,
-            // They never hold every slot.
+            // One slot is always kept for requests, so no WebSocket has to give way.
             Phase::WebSocket(_) => u64::MAX,
             _ => self.active_at + GRACE,
         }

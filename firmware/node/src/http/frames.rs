@@ -11,7 +11,7 @@ pub const CLOSE: u8 = 8;
 pub const PING: u8 = 9;
 pub const PONG: u8 = 10;
 
-pub const NORMAL: u16 = 1000;
+const NORMAL: u16 = 1000;
 pub const GOING_AWAY: u16 = 1001;
 pub const PROTOCOL_ERROR: u16 = 1002;
 const UNSUPPORTED_DATA: u16 = 1003;
@@ -53,4 +53,16 @@ pub fn read(bytes: &mut [u8]) -> Result<Option<Frame<'_>>, u16> {
     let Some(payload) = bytes.get_mut(start..start + len) else { return Ok(None) };
     payload.iter_mut().zip(mask.iter().cycle()).for_each(|(byte, mask)| *byte ^= mask);
     Ok(Some(Frame { opcode, is_final, start, payload }))
+}
+
+/// The code to send back for a Close frame with this payload: its own, if it may be used.
+pub fn answer_to_close(payload: &[u8]) -> u16 {
+    let Some((code, reason)) = payload.split_first_chunk() else {
+        return if payload.is_empty() { NORMAL } else { PROTOCOL_ERROR };
+    };
+    match u16::from_be_bytes(*code) {
+        _ if core::str::from_utf8(reason).is_err() => NOT_TEXT,
+        code @ (1000..=1003 | 1007..=1014 | 3000..=4999) => code,
+        _ => PROTOCOL_ERROR,
+    }
 }

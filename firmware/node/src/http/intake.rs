@@ -13,7 +13,7 @@ const SKIP_LIMIT: usize = 12 * 1024;
 pub const CONTINUE: &[u8] = b"HTTP/1.1 100 Continue\r\n\r\n";
 
 const HEAD_TOO_LARGE: Refusal =
-    (431, "the request's head is over 16 KB, or the parts that a node uses are over 4608 bytes");
+    (431, "the request's head is over 12 KB, or the parts that a node uses are over 4608 bytes");
 pub const BODY_TOO_LARGE: Refusal = (413, "the body is over 4096 bytes, or 4608 with its head");
 
 /// How much of a request has come.

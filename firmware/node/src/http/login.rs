@@ -46,23 +46,29 @@ impl Logins {
     }
 
     /// Accepts each count of a live nonce once, in rising order.
-    fn spend(&mut self, nonce: &str, count: &str, now: u32) -> Option<()> {
+    fn spend(&mut self, nonce: &str, count: &str, now: u32) -> bool {
         let mut buffer = [0; 16];
-        let nonce = unhex(nonce.as_bytes(), &mut buffer)?;
-        let (mut source, count) = (Source(nonce), hexadecimal(count.as_bytes())?);
-        let (serial, issued_at) = (source.u32()?, source.u32()?);
+        let nonce = unhex(nonce.as_bytes(), &mut buffer).unwrap_or_default();
+        let mut source = Source(nonce);
+        let (Some(serial), Some(issued_at), Some(count)) =
+            (source.u32(), source.u32(), hexadecimal(count.as_bytes()))
+        else {
+            return false;
+        };
         let is_ours = self.issued > 0 && equal(nonce, &self.nonce(serial, issued_at));
         if !is_ours || now.wrapping_sub(issued_at) > NONCE_LIFETIME {
-            return None;
+            return false;
         }
         if let Some(used) = self.used.iter_mut().find(|used| used.0 == serial) {
-            return (count > used.1).then(|| used.1 = count);
+            let is_new = count > used.1;
+            used.1 = count.max(used.1);
+            return is_new;
         }
-        let oldest = self.used.iter_mut().min_by_key(|used| used.0)?;
-        (serial > self.forgotten).then(|| {
-            self.forgotten = self.forgotten.max(oldest.0);
-            *oldest = (serial, count);
-        })
+        let oldest = self.used.iter_mut().min_by_key(|used| used.0);
+        let Some(oldest) = oldest.filter(|_| serial > self.forgotten) else { return false };
+        self.forgotten = self.forgotten.max(oldest.0);
+        *oldest = (serial, count);
+        true
     }
 }
 
@@ -77,7 +83,8 @@ pub fn check(logins: &mut Logins, env: &Env<'_>, head: &Head<'_>) -> Result<(), 
     let login =
         right_login(head, head.target, &lock).or_else(|| right_login(head, head.raw_target, &lock));
     match login {
-        Some(login) => logins.spend(login.nonce, login.nc, now as u32).ok_or(Denial::Stale),
+        Some(login) if logins.spend(login.nonce, login.nc, now as u32) => Ok(()),
+        Some(_) => Err(Denial::Stale),
         None if logins.failures.take(now) => Err(Denial::Wrong),
         None => Err(Denial::WrongTooOften),
     }

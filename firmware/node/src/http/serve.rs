@@ -76,8 +76,8 @@ fn serve(
 ) -> Result<Outcome, Refused> {
     let len = turn.env.board.tcp_peek(turn.connection.socket, scratch).min(scratch.len());
     let buffer = &mut scratch[..len];
+    turn.connection.is_head = buffer.trim_ascii_start().starts_with(b"HEAD ");
     let head = Head::parse(buffer).map_err(|(status, cause)| reply.fail(status, cause))?;
-    turn.connection.is_head = head.method == "HEAD";
 
     let target = if head.len == 0 { Target::Unknown } else { find_target(turn, &head) };
     turn.connection.endpoint = match target {
@@ -249,6 +249,7 @@ fn serve_other(
             (200, "Access-Control-Allow-Headers: authorization, content-type, spore-node\r\n")
         }
         Target::OtherMethods(allow) => (200, allow),
+        _ if head.method == "OPTIONS" && head.target == "*" => (200, ""),
         _ if portal::catches(turn, head) => return Ok(Outcome::Flow(portal::redirect(turn, head))),
         _ => return Err(reply.fail(404, "no such route; /api/node/endpoints lists them")),
     };

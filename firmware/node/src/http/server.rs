@@ -68,7 +68,7 @@ impl Server {
         // A client that has vanished should not keep the next one out for long.
         if core::mem::take(&mut self.admission.has_refused_watcher) {
             for connection in self.slots.iter_mut().flatten() {
-                websocket::ping(env, connection, websocket::HURRIED);
+                websocket::ping(env, connection, websocket::CROWDED_PING_TIMEOUT);
             }
         }
         flow == Flow::Again

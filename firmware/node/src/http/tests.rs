@@ -173,7 +173,7 @@ fn unused_headers_are_skipped_up_to_a_limit() {
     for headers in [cookie(1050), cookie(4600), cookie(6000), cookie(20).repeat(200)] {
         assert_reply(&bench.ask(&post(&headers)), 200, &word);
     }
-    assert_reply(&bench.ask(&post(&cookie(9000))), 431, "16 KB");
+    assert_reply(&bench.ask(&post(&cookie(9000))), 431, "12 KB");
     let used = format!("GET / HTTP/1.1\r\nAuthorization: {}\r\n\r\n", "a".repeat(5000));
     assert_reply(&bench.ask(&used), 431, "4608");
 }
@@ -189,6 +189,7 @@ fn a_small_body_may_come_in_chunks() {
         200,
         r#""01234567""#,
     );
+    assert_reply(&post("\r\n\r\n"), 400, "malformed");
     assert_reply(&post("3\r\nword=\r\n0\r\n\r\n"), 400, "malformed");
     assert_reply(&post(&format!("FFFFFFFFFFFFFFFF\r\n{}", "x".repeat(5000))), 413, "4096");
 }
@@ -222,6 +223,21 @@ fn watchers_keep_their_places_for_as_long_as_they_answer() {
     let event = Event { name: "bell", payload: "" };
     bench.server.publish(&mut bench.fixture.at(bench.now), Origin::LOCAL, &event);
     assert!(live.iter().chain([&newcomer]).all(|&socket| bench.written(socket).contains("bell")));
+}
+
+#[test]
+fn a_watcher_that_could_not_be_pinged_is_not_hurried() {
+    let mut bench = Bench::new();
+    let slow = bench.fixture.board.call(HANDSHAKE.as_bytes());
+    bench.poll();
+    bench.fixture.board.sockets[slow].is_stalled = true;
+    (1..CONNECTIONS).for_each(|_| _ = bench.fixture.board.call(HANDSHAKE.as_bytes()));
+    bench.poll();
+    for (wait, is_closed) in [(20_000, false), (10_000, true)] {
+        bench.now += wait;
+        bench.poll();
+        assert_eq!(bench.fixture.board.sockets[slow].is_closed, is_closed);
+    }
 }
 
 #[test]

@@ -17,19 +17,21 @@ use crate::base::{Dropped, Env, Level, Scratch};
 use crate::board::{RECEIVE_WINDOW, SEND_WINDOW, Socket, TcpState};
 
 /// Silence before a ping, and again before the client is dropped.
-const QUIET: u16 = 15_000;
+const SILENCE_TIMEOUT: u16 = 15_000;
 /// The time to answer a ping while another client waits for a place.
-pub const HURRIED: u16 = 5000;
+pub const CROWDED_PING_TIMEOUT: u16 = 5000;
 /// A client that does not read its answers is not read either.
 const ANSWER_ROOM: usize = 192;
+const PING_LEN: usize = 2;
 /// For a 426 reply.
-pub const UPGRADE_HEADERS: &str = "Upgrade: websocket\r\nSec-WebSocket-Version: 13\r\n";
+pub const UPGRADE_HEADERS: &str =
+    "Connection: upgrade\r\nUpgrade: websocket\r\nSec-WebSocket-Version: 13\r\n";
 
 /// Checks a handshake, and that there is room for one more client.
 pub fn admit(turn: &mut Turn<'_>, head: &Head<'_>, reply: &mut Reply<'_>) -> Result<(), Refused> {
     let is_handshake =
         head.method == "GET" && !head.is_http_1_0 && head.wants_upgrade && head.offers_websocket;
-    if !is_handshake || head.websocket_key.len() != 24 {
+    if !is_handshake || !is_key(head.websocket_key) {
         Err(reply.fail(400, "this path takes only a WebSocket handshake"))
     } else if head.websocket_version != b"13" {
         Err(reply.fail(426, "this node speaks only version 13 of WebSocket"))
@@ -39,6 +41,12 @@ pub fn admit(turn: &mut Turn<'_>, head: &Head<'_>, reply: &mut Reply<'_>) -> Res
     } else {
         Ok(())
     }
+}
+
+/// Sixteen bytes in Base64.
+fn is_key(key: &[u8]) -> bool {
+    let is_digit = |byte: &u8| byte.is_ascii_alphanumeric() || b"+/".contains(byte);
+    key.len() == 24 && key.strip_suffix(b"==").is_some_and(|digits| digits.iter().all(is_digit))
 }
 
 pub fn open(turn: &mut Turn<'_>, key: &[u8]) -> Flow {
@@ -69,11 +77,12 @@ pub fn close(env: &mut Env<'_>, connection: &mut Connection, code: u16) -> Flow 
 }
 
 /// Drops the client unless it shows a sign of life within `limit` milliseconds. A ping that is
-/// already unanswered keeps its limit.
+/// already unanswered keeps its limit, and one that finds no room to be sent sets none.
 pub fn ping(env: &mut Env<'_>, connection: &mut Connection, limit: u16) {
-    if let Phase::WebSocket(Watcher { ping: ping @ None, .. }) = &mut connection.phase {
+    if let Phase::WebSocket(Watcher { ping: ping @ None, .. }) = &mut connection.phase
+        && send(env, connection.socket, PING, &[])
+    {
         *ping = Some((env.stamp(), limit));
-        send(env, connection.socket, PING, &[]);
         env.wake_in(limit.into());
     }
 }
@@ -98,8 +107,14 @@ pub fn step(
             return turn.close();
         };
         turn.env.wake_in(left);
-    } else if turn.env.reached(turn.connection.active_at + u64::from(QUIET)) {
-        ping(&mut turn.env, turn.connection, QUIET);
+    } else if tcp.writable < PING_LEN {
+        // It cannot be pinged until it reads, and gets as long for that as for an answer.
+        if turn.env.reached(turn.connection.active_at + 2 * u64::from(SILENCE_TIMEOUT)) {
+            turn.env.count_drop(Dropped::Connection);
+            return turn.close();
+        }
+    } else if turn.env.reached(turn.connection.active_at + u64::from(SILENCE_TIMEOUT)) {
+        ping(&mut turn.env, turn.connection, SILENCE_TIMEOUT);
     }
     Flow::Wait
 }
@@ -121,7 +136,7 @@ fn receive(
         let payload = at + frame.start..at + frame.start + frame.payload.len();
         at = payload.end;
         let is_complete = match frame.opcode {
-            CLOSE => return Err(frames::NORMAL),
+            CLOSE => return Err(frames::answer_to_close(frame.payload)),
             PING | PONG => {
                 if frame.opcode == PING && is_new {
                     send(&mut turn.env, socket, PONG, frame.payload);

@@ -72,7 +72,8 @@ impl Slots {
         }
     }
 
-    /// Counts this boot. If the running image has failed its trial, says where to go at once.
+    /// Counts this boot. If the running image has failed its trial, or crashed on its way out, says
+    /// where to go at once.
     pub fn boot(&mut self, env: &mut Env<'_>) -> Option<SwitchTo> {
         self.journal.load(env.board);
         let old = self.journal.record();
@@ -83,7 +84,8 @@ impl Slots {
         if old.slot != new.slot && new.idle == Idle::Rejected {
             env.log(Level::Warn, format_args!("back on the previous image: {}", new.reason.name()));
         }
-        (new.trial == TrialState::Leaving).then(|| self.switch(env))
+        let is_misplaced = new.slot != env.board.facts().running_slot;
+        (is_misplaced || new.trial == TrialState::Leaving).then(|| self.switch(env))
     }
 
     /// Reads a little more of a new image back from flash, if one has just been written.

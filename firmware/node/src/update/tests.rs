@@ -167,3 +167,24 @@ fn boots_are_counted_on_through_both_journal_sectors() {
         assert_eq!(test.slots.boot_count(), count);
     }
 }
+
+#[test]
+fn an_image_that_crashes_on_its_way_out_is_replaced_all_the_same() {
+    for reason in [ResetReason::Crash, ResetReason::Watchdog] {
+        let activated = || {
+            let mut test = Test::new();
+            test.stage(&image(2));
+            assert_eq!(test.activate(None).ok(), Some(SwitchTo(Slot::B)));
+            assert_eq!(test.boot(Slot::A, reason), Some(SwitchTo(Slot::B)));
+            test
+        };
+        let mut test = activated();
+        assert_eq!(test.boot(Slot::B, ResetReason::Restart), None);
+        assert!(test.slots.is_on_trial());
+
+        // A bootloader that will not start the new image is asked only once more.
+        let mut test = activated();
+        assert_eq!(test.boot(Slot::A, reason), None);
+        assert_eq!(test.slots.last_rollback_reason(), Some("did_not_start"));
+    }
+}

@@ -82,6 +82,7 @@ impl TrialClock {
 pub fn record_after_boot(old: Record, facts: &Facts) -> Record {
     let new = Record { boots: old.boots.wrapping_add(1), slot: facts.running_slot, ..old };
     let leave = |reason| Record { trial: TrialState::Leaving, reason, attempts: 0, ..new };
+    let has_failed = matches!(facts.reset_reason, ResetReason::Crash | ResetReason::Watchdog);
     match (old.slot == facts.running_slot, old.trial) {
         (true, TrialState::None) => new,
         (true, TrialState::Armed) => Record { trial: TrialState::Running, ..new },
@@ -100,6 +101,11 @@ pub fn record_after_boot(old: Record, facts: &Facts) -> Record {
         // The other image does not boot, or the slot was switched from outside: this is all there is.
         (true, TrialState::Leaving) | (false, TrialState::None) => {
             Record { trial: TrialState::None, idle: Idle::Empty, reason: Reason::None, ..new }
+        }
+        // The previous image crashed or hung after the activation and before the switch, as a
+        // service may in `before_restart`. Otherwise that image could never be replaced.
+        (false, TrialState::Armed) if has_failed && old.attempts == 0 => {
+            Record { slot: old.slot, attempts: 1, ..new }
         }
         (false, trial) => {
             let reason =

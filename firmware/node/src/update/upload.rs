@@ -45,7 +45,7 @@ pub enum UploadProgress {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Phase {
+enum UploadPhase {
     Preamble,
     Header,
     Signature,
@@ -53,7 +53,7 @@ enum Phase {
 }
 
 pub struct Upload {
-    phase: Phase,
+    phase: UploadPhase,
     is_whole_bundle: bool,
     /// Bytes of the body that are not consumed yet.
     unread: u32,
@@ -70,7 +70,7 @@ pub struct Upload {
 impl Upload {
     pub const fn new() -> Self {
         Self {
-            phase: Phase::Preamble,
+            phase: UploadPhase::Preamble,
             is_whole_bundle: false,
             unread: 0,
             offset: 0,
@@ -92,9 +92,9 @@ impl Upload {
     /// Starts on a body of `length` bytes.
     pub fn begin(&mut self, content: Content, length: u32) {
         let (phase, offset) = match content {
-            Content::Bundle => (Phase::Header, None),
-            Content::BundleInForm => (Phase::Preamble, None),
-            Content::Piece { offset } => (Phase::Header, Some(offset)),
+            Content::Bundle => (UploadPhase::Header, None),
+            Content::BundleInForm => (UploadPhase::Preamble, None),
+            Content::Piece { offset } => (UploadPhase::Header, Some(offset)),
         };
         *self = Self {
             phase,
@@ -110,8 +110,8 @@ impl Upload {
     }
 
     pub fn accept_signature(&mut self) {
-        if self.phase == Phase::Signature {
-            self.phase = Phase::Images;
+        if self.phase == UploadPhase::Signature {
+            self.phase = UploadPhase::Images;
         }
     }
 
@@ -126,16 +126,16 @@ impl Upload {
     ) -> Result<UploadProgress, UpdateError> {
         let readable = (env.board.tcp_state(socket).readable as u32).min(self.unread);
         match self.phase {
-            Phase::Preamble => self.skip_preamble(env, socket, readable),
-            Phase::Header if self.unread < HEADER_LEN as u32 => Err(UpdateError::TooShort),
-            Phase::Header if readable < HEADER_LEN as u32 => Ok(UploadProgress::Waiting),
-            Phase::Header => {
+            UploadPhase::Preamble => self.skip_preamble(env, socket, readable),
+            UploadPhase::Header if self.unread < HEADER_LEN as u32 => Err(UpdateError::TooShort),
+            UploadPhase::Header if readable < HEADER_LEN as u32 => Ok(UploadProgress::Waiting),
+            UploadPhase::Header => {
                 env.board.tcp_peek(socket, header);
                 self.consume(env, socket, HEADER_LEN as u32);
                 self.read_manifest(env, slots, header)
             }
-            Phase::Signature => Ok(UploadProgress::NeedsSignatureCheck),
-            Phase::Images => self.take_images(env, slots, socket, readable, header),
+            UploadPhase::Signature => Ok(UploadProgress::NeedsSignatureCheck),
+            UploadPhase::Images => self.take_images(env, slots, socket, readable, header),
         }
     }
 
@@ -157,7 +157,7 @@ impl Upload {
         match find(&buffer[..len], b"\r\n\r\nSPOREB") {
             Some(at) => {
                 self.consume(env, socket, at as u32 + 4);
-                self.phase = Phase::Header;
+                self.phase = UploadPhase::Header;
                 Ok(UploadProgress::Advanced)
             }
             None if len < PREAMBLE_LIMIT && readable < self.unread => Ok(UploadProgress::Waiting),
@@ -194,10 +194,10 @@ impl Upload {
         }
         // A later piece repeats a manifest whose signature was checked with the first.
         if env.is_locked() && self.offset == 0 {
-            self.phase = Phase::Signature;
+            self.phase = UploadPhase::Signature;
             return Ok(UploadProgress::NeedsSignatureCheck);
         }
-        self.phase = Phase::Images;
+        self.phase = UploadPhase::Images;
         Ok(UploadProgress::Advanced)
     }
 

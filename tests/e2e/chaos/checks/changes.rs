@@ -15,7 +15,11 @@ pub(super) fn check(played: &Played, board: usize, entry: &Entry) -> Verdict {
     if !entry.is_ok() {
         let is_classic = played.script.boards[board].kind == Kind::Classic;
         let lacks_the_route = is_classic && command != Command::DisableTask;
-        return require(truth.was_disturbed || lacks_the_route, "nothing was wrong with the board");
+        // A secret goes only to a board that its locked peers vouch for, which a fault can prevent.
+        let lost_its_witnesses = entry.text("error").contains("has not shown the locked nodes")
+            && played.truths.iter().any(|other| other.was_disturbed);
+        let has_cause = truth.was_disturbed || lacks_the_route || lost_its_witnesses;
+        return require(has_cause, "nothing was wrong with the board");
     }
     require(truth.has_obeyed(), "the board has not changed")?;
     let keeps_the_old_key = truth.state.previous_key.is_some();
