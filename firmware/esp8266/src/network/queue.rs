@@ -85,6 +85,7 @@ impl Queue {
             let mut byte = 0;
             // SAFETY: both offsets are below the length, so their bytes have been written.
             self.visit(offset, 1, &mut |held, _, _| byte = unsafe { held.read() });
+            // SAFETY: `visit` passes a pointer to a byte that the queue holds.
             self.visit(offset + gap, 1, &mut |held, _, _| unsafe { held.write(byte) });
         }
         self.consume(gap)
