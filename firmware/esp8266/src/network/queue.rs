@@ -83,9 +83,9 @@ impl Queue {
         let gap = range.end.min(self.len()).saturating_sub(range.start);
         for offset in (0..range.start.min(self.len())).rev() {
             let mut byte = 0;
-            // SAFETY: both offsets are below the length, so their bytes have been written.
+            // SAFETY: the offset is below the length, so its byte has been written.
             self.visit(offset, 1, &mut |held, _, _| byte = unsafe { held.read() });
-            // SAFETY: `visit` passes a pointer to a byte that the queue holds.
+            // SAFETY: as above.
             self.visit(offset + gap, 1, &mut |held, _, _| unsafe { held.write(byte) });
         }
         self.consume(gap)
