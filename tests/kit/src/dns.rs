@@ -29,11 +29,15 @@ impl Resolver {
     /// The addresses in the next answer, if one has come.
     pub fn answer(&self) -> Option<Vec<Ipv4Addr>> {
         let mut reply = [0; 512];
-        let len = match self.0.recv(&mut reply) {
-            Err(error) if error.kind() == WouldBlock => return None,
-            result => result.unwrap(),
+        let len = loop {
+            match self.0.recv(&mut reply) {
+                Err(error) if error.kind() == WouldBlock => return None,
+                // An emulated node's broadcasts come from the same port, and lack the query's id.
+                Ok(_) if reply[..2] != [0, 7] => {}
+                result => break result.unwrap(),
+            }
         };
-        assert_eq!((reply[1], reply[2] >> 7, reply[3] & 15), (7, 1, 0), "id, response, error");
+        assert_eq!((reply[2] >> 7, reply[3] & 15), (1, 0), "response, error");
         let (records, rest) = reply[QUESTION_END..len].as_chunks::<16>();
         assert_eq!((records.len(), rest.len()), (reply[7].into(), 0));
         Some(records.iter().map(|&[.., a, b, c, d]| Ipv4Addr::new(a, b, c, d)).collect())
