@@ -6,6 +6,8 @@
 bool system_partition_table_regist(const partition_item_t *table, uint32_t count, uint32_t map);
 void system_init_done_cb(void (*callback)(void));
 struct rst_info *system_get_rst_info(void);
+uint32_t rtc_get_reset_reason(void);
+bool system_rtc_mem_write(uint8_t word, const void *from, uint16_t len);
 const char *system_get_sdk_version(void);
 uint32_t system_get_chip_id(void);
 uint32_t system_get_time(void);

@@ -54,6 +54,7 @@ impl System for Chip {
 
 fn read_facts() -> Facts {
     const BOOTED_FROM_UART: u32 = 1;
+    const RESET_BY_WATCHDOG: u32 = 4;
     let layout = partitions::layout();
     let mac = |interface| {
         let mut mac = [0; 6];
@@ -83,11 +84,25 @@ fn read_facts() -> Facts {
             REASON_EXCEPTION_RST => ResetReason::Crash,
             REASON_SOFT_RESTART => ResetReason::Restart,
             REASON_EXT_SYS_RST => ResetReason::External,
+            // The SDK notes the hardware watchdog in an interrupt, which a hang may have masked.
+            _ if rtc_get_reset_reason() == RESET_BY_WATCHDOG => ResetReason::Watchdog,
             _ => ResetReason::PowerOn,
         },
         restart_hazard: (Register::GPIO_IN.read() >> 16 & 0b111 == BOOTED_FROM_UART).then_some(
             "the chip has not been reset since it was flashed over serial: power it off and on",
         ),
+    }
+}
+
+/// The SDK calls this just before it restarts. By then it has recorded a bite of its software
+/// watchdog as a requested restart, so a restart that the engine did not ask for is such a bite.
+#[unsafe(no_mangle)]
+extern "C" fn system_restart_hook(recorded: &mut rst_info) {
+    if recorded.reason == REASON_SOFT_RESTART && RESTART_INTO.get().is_none() {
+        recorded.reason = REASON_SOFT_WDT_RST;
+        let len = size_of::<rst_info>() as u16;
+        // SAFETY: the length is the record's. The next boot reads it from the start of RTC memory.
+        unsafe { system_rtc_mem_write(0, core::ptr::from_ref(recorded).cast(), len) };
     }
 }
 

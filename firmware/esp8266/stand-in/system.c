@@ -7,7 +7,12 @@ enum { SOFT_WATCHDOG_US = 3200000, HARD_WATCHDOG_US = 8000000 };
 /* Typical of the flash chips on these boards. */
 enum { ERASE_US = 45000, PAGE_WRITE_US = 700 };
 
-static bool partitioned, soft_watchdog_stopped, fast_clock;
+/* What the ROM can tell of a reset. */
+enum { CAUSE_POWER = 1, CAUSE_RESTART = 2, CAUSE_WATCHDOG = 4 };
+
+static bool partitioned, soft_watchdog_stopped, interrupts_off, fast_clock;
+/* The start of the RTC's memory, where the SDK leaves the reason for the next boot. */
+static struct rst_info recorded;
 static uint8_t upgrade_flag;
 static uint32_t next_slot_differs, driven_pins, high_pins;
 
@@ -16,23 +21,55 @@ static _Noreturn void reset(struct rst_info why) {
     leave();
 }
 
+__attribute__((weak)) void system_restart_hook(struct rst_info *info) {}
+
+/* The SDK's software watchdog ends here too, so it is recorded as a requested restart. */
+static _Noreturn void restart_now(void *unused) {
+    struct rst_info info = recorded = (struct rst_info){.reason = REASON_SOFT_RESTART};
+    system_restart_hook(&info);
+    reset(recorded);
+}
+
+bool system_rtc_mem_write(uint8_t word, const void *from, uint16_t len) {
+    RULE(word == 0 && len == sizeof recorded, "the stand-in's RTC memory holds only the reset's reason");
+    RULE_IN_RAM(from);
+    memcpy(&recorded, from, len);
+    return true;
+}
+
+/* The SDK notes the hardware watchdog in an interrupt, with the place. If that is masked, no place
+   and no reason are recorded. */
 _Noreturn void trapped(uint32_t cause, uint32_t at, uint32_t address) {
-    uint32_t watchdog = soft_watchdog_stopped ? REASON_WDT_RST : REASON_SOFT_WDT_RST;
-    uint32_t reason = cause == LEVEL_1_INTERRUPT ? watchdog : REASON_EXCEPTION_RST;
-    reset((struct rst_info){.reason = reason, .exccause = cause, .epc1 = at, .excvaddr = address});
+    if (cause != LEVEL_1_INTERRUPT) {
+        reset((struct rst_info){REASON_EXCEPTION_RST, .exccause = cause, .epc1 = at, .excvaddr = address});
+    }
+    if (!soft_watchdog_stopped && !interrupts_off) restart_now(NULL);
+    reset((struct rst_info){REASON_WDT_RST, .epc1 = interrupts_off ? 0 : at});
+}
+
+struct rst_info *system_get_rst_info(void) {
+    static struct rst_info power_on;
+    return machine.reset.reason == REASON_WDT_RST && !machine.reset.epc1 ? &power_on : &machine.reset;
+}
+
+uint32_t rtc_get_reset_reason(void) {
+    if (machine.reset.reason == REASON_WDT_RST) return CAUSE_WATCHDOG;
+    return machine.reset.reason ? CAUSE_RESTART : CAUSE_POWER;
 }
 
 /* It counts instructions, so a busy desktop never makes it bite. */
 void feed_watchdog(void) {
-    uint32_t us = soft_watchdog_stopped ? HARD_WATCHDOG_US : SOFT_WATCHDOG_US;
+    uint32_t us = soft_watchdog_stopped || interrupts_off ? HARD_WATCHDOG_US : SOFT_WATCHDOG_US;
     __asm__ volatile("wsr.ccompare0 %0" : : "r"(ticks() + us * TICKS_PER_US));
 }
+
+/* Nothing is really masked, since the stand-in's hardware watchdog is an interrupt as well. */
+void ets_intr_lock(void) { interrupts_off = true; feed_watchdog(); }
+void ets_intr_unlock(void) { interrupts_off = false; feed_watchdog(); }
 
 void system_soft_wdt_feed(void) { feed_watchdog(); }
 void system_soft_wdt_stop(void) { soft_watchdog_stopped = true; feed_watchdog(); }
 void system_soft_wdt_restart(void) { soft_watchdog_stopped = false; feed_watchdog(); }
-
-static void restart_now(void *unused) { reset((struct rst_info){.reason = REASON_SOFT_RESTART}); }
 
 /* Like the SDK's, it returns, and the restart follows from a timer. */
 void system_restart(void) {
@@ -69,7 +106,6 @@ bool system_partition_table_regist(const partition_item_t *table, uint32_t count
 
 void check_partitions(void) { RULE(partitioned, "the partition table must suit the flash map"); }
 
-struct rst_info *system_get_rst_info(void) { return &machine.reset; }
 const char *system_get_sdk_version(void) { return "stand-in"; }
 uint32_t system_get_chip_id(void) { return machine.chip_id; }
 uint8_t system_get_cpu_freq(void) { return fast_clock ? 160 : 80; }

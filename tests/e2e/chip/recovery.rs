@@ -63,6 +63,12 @@ fn an_image_that_hangs_is_rolled_back() {
 
 #[test]
 #[ignore = "needs the Xtensa toolchain and QEMU"]
+fn an_image_that_hangs_with_interrupts_off_is_rolled_back() {
+    rolls_back("hang-masked", "hung");
+}
+
+#[test]
+#[ignore = "needs the Xtensa toolchain and QEMU"]
 fn a_panic_logs_an_address_that_names_its_function() {
     let node = PROBE.run();
     assert_eq!(node.call("POST", "/probe/misdeed?name=panic"), None);

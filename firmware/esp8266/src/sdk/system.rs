@@ -52,6 +52,9 @@ unsafe extern "C" {
     pub(crate) safe fn system_init_done_cb(callback: extern "C" fn());
     pub(crate) safe fn system_get_rst_info() -> *const rst_info;
     pub(crate) safe fn system_get_sdk_version() -> *const c_char;
+    /// The ROM's account of the last reset, in its own numbers.
+    pub(crate) safe fn rtc_get_reset_reason() -> u32;
+    pub(crate) fn system_rtc_mem_write(word: u8, from: *const c_void, len: u16) -> bool;
     pub(crate) safe fn system_get_chip_id() -> u32;
     pub(crate) safe fn system_get_time() -> u32;
     pub(crate) safe fn system_get_cpu_freq() -> u8;

@@ -16,6 +16,7 @@ unsafe extern "C" {
     fn tcp_new() -> *mut c_void;
     fn tcp_abort(pcb: *mut c_void);
     fn tcp_recved(pcb: *mut c_void, len: u16);
+    fn ets_intr_lock();
     fn system_upgrade_reboot();
     fn system_get_free_heap_size() -> usize;
 }
@@ -32,6 +33,10 @@ pub fn commit(name: &str) -> bool {
             "hang" => loop {
                 black_box(());
             },
+            "hang-masked" => {
+                ets_intr_lock();
+                commit("hang");
+            }
             "stack-overflow" => _ = recurse(40, || {}),
             "call-below-the-stack" => _ = recurse(40, || _ = spi_flash_read(0, &mut 0, 4)),
             "unaligned-read" => _ = spi_flash_read(SPARE, page.as_mut_ptr().cast::<u8>().add(1), 4),
