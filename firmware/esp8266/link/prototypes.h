@@ -50,6 +50,8 @@ uint8_t wifi_get_opmode(void);
 bool wifi_set_opmode_current(uint8_t mode);
 bool wifi_set_sleep_type(enum sleep_type sleep);
 void wifi_set_event_handler_cb(void (*handler)(System_Event_t *));
+enum phy_mode wifi_get_phy_mode(void);
+bool wifi_set_phy_mode(enum phy_mode mode);
 bool wifi_get_ip_info(uint8_t interface, struct ip_info *info);
 bool wifi_get_macaddr(uint8_t interface, uint8_t *mac);
 uint8_t wifi_station_get_auto_connect(void);
@@ -87,6 +89,10 @@ err_t tcp_write(struct tcp_pcb *pcb, const void *bytes, uint16_t len, uint8_t fl
 err_t tcp_output(struct tcp_pcb *pcb);
 err_t tcp_close(struct tcp_pcb *pcb);
 void tcp_abort(struct tcp_pcb *pcb);
+
+void etharp_tmr(void);
+int8_t etharp_find_addr(struct netif *interface, ip_addr_t *host, struct eth_addr **link_address,
+                        ip_addr_t **entry);
 
 struct udp_pcb *udp_new(void);
 err_t udp_bind(struct udp_pcb *pcb, ip_addr_t *address, uint16_t port);

@@ -8,6 +8,7 @@
 #include "lwip/igmp.h"
 #include "lwip/tcp_impl.h"
 #include "lwip/udp.h"
+#include "netif/etharp.h"
 /* This header has a narrower err_t of its own. */
 #define err_t espconn_err_t
 #include "espconn.h"

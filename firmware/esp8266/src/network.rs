@@ -3,6 +3,7 @@
 //! What arrives lies in one of the radio's few receive buffers, and Wi-Fi stops when they are all
 //! held. So callbacks copy it to the heap and give the buffer back at once.
 
+mod arp;
 mod connection;
 mod dns;
 mod queue;
@@ -45,6 +46,14 @@ impl Network for Chip {
 
     fn udp_broadcast(&mut self, bytes: &[u8]) {
         udp::broadcast(bytes);
+    }
+
+    fn knows_link_address(&self, host: Ipv4Addr) -> bool {
+        arp::knows(host)
+    }
+
+    fn age_arp_table(&mut self) {
+        arp::age_table();
     }
 
     fn tcp_accept(&mut self) -> Option<(Socket, SocketAddrV4)> {

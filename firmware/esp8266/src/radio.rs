@@ -1,7 +1,6 @@
 //! Wi-Fi. Only the SDK's `_current` calls are used, so it stores no credentials of its own.
 
 use core::cell::{Cell, RefCell};
-use core::ffi::c_void;
 
 use spore_node::board::{Credentials, Radio, RadioState, ScanResult};
 
@@ -14,6 +13,8 @@ const MAX_NETWORKS: usize = 20;
 type Networks = [Option<ScanResult>; MAX_NETWORKS];
 
 static SCANNING: Shared<Cell<bool>> = Shared(Cell::new(false));
+/// See [`Radio::join_problem`].
+static PROBLEM: Shared<Cell<Option<u8>>> = Shared(Cell::new(None));
 /// Allocated at the first scan, since most boots never scan.
 static NETWORKS: Shared<RefCell<Option<&mut Networks>>> = Shared(RefCell::new(None));
 
@@ -28,7 +29,16 @@ pub(crate) fn prepare() {
 }
 
 pub(crate) fn start() {
-    extern "C" fn changed(_: *mut c_void) {
+    extern "C" fn changed(event: &System_Event_t) {
+        match event.event {
+            EVENT_STAMODE_CONNECTED => PROBLEM.set(Some(0)),
+            EVENT_STAMODE_GOT_IP => PROBLEM.set(None),
+            // Our own leaving is reported late, when the next attempt may have begun.
+            EVENT_STAMODE_DISCONNECTED if event.event_info.reason != REASON_ASSOC_LEAVE => {
+                PROBLEM.set(Some(event.event_info.reason));
+            }
+            _ => {}
+        }
         coroutine::wake();
     }
     wifi_set_event_handler_cb(changed);
@@ -86,6 +96,7 @@ impl Radio for Chip {
 
     fn leave(&mut self) {
         wifi_station_disconnect();
+        PROBLEM.set(None);
         // Disconnecting cancels a scan, and the SDK does not always call `scan_done` then.
         SCANNING.set(false);
     }
@@ -126,6 +137,20 @@ impl Radio for Chip {
 
     fn scan_result(&self, index: usize) -> Option<ScanResult> {
         *NETWORKS.borrow().as_ref()?.get(index)?
+    }
+
+    fn join_problem(&self) -> Option<u8> {
+        PROBLEM.get()
+    }
+
+    fn uses_802_11n(&self) -> bool {
+        wifi_get_phy_mode() == PHY_MODE_11N
+    }
+
+    fn use_802_11n(&mut self, is_used: bool) {
+        wifi_set_phy_mode(if is_used { PHY_MODE_11N } else { PHY_MODE_11G });
+        // That call starts to join again by itself.
+        self.leave();
     }
 }
 

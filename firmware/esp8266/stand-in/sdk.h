@@ -45,11 +45,15 @@ enum { STATION_MODE = 1, SOFTAP_MODE, STATIONAP_MODE };
 enum { STATION_IF, SOFTAP_IF };
 enum { STATION_IDLE, STATION_CONNECTING, STATION_GOT_IP = 5 };
 enum sleep_type { NONE_SLEEP_T };
+enum phy_mode { PHY_MODE_11G = 2, PHY_MODE_11N };
+enum { EVENT_STAMODE_CONNECTED, EVENT_STAMODE_DISCONNECTED, EVENT_STAMODE_GOT_IP = 3 };
+enum { REASON_ASSOC_LEAVE = 8, REASON_NO_AP_FOUND = 201 };
 typedef enum { AUTH_OPEN, AUTH_WEP, AUTH_WPA_PSK, AUTH_WPA2_PSK } AUTH_MODE;
 
 typedef struct { uint32_t addr; } ip_addr_t;
 struct ip_info { ip_addr_t ip, netmask, gw; };
-typedef struct { uint32_t event; } System_Event_t;
+typedef struct { uint8_t ssid[32], ssid_len, bssid[6], reason; } Event_StaMode_Disconnected_t;
+typedef struct { uint32_t event; Event_StaMode_Disconnected_t event_info; } System_Event_t;
 typedef struct { int8_t rssi; AUTH_MODE authmode; } wifi_fast_scan_threshold_t;
 struct station_config {
     uint8_t ssid[32], password[64], channel, bssid_set, bssid[6];
@@ -101,6 +105,9 @@ struct tcp_pcb {
     uint16_t snd_buf, snd_queuelen;
     uint8_t padding_118[58];
 };
+
+struct netif;
+struct eth_addr;
 
 struct udp_pcb {
     uint8_t padding_0[18];

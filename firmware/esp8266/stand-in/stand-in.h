@@ -65,6 +65,10 @@ void handle_tcp_event(struct message message, const uint8_t *payload);
 uint32_t room_for_callers(void);
 void lose_connections(void);
 
+/* arp.c. A datagram is delivered only if its host is on. */
+void arp_hear(uint32_t address);
+bool arp_deliver(uint32_t address);
+
 /* rom.c */
 void *memcpy(void *to, const void *from, size_t len);
 void *memmove(void *to, const void *from, size_t len);

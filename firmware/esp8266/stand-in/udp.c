@@ -53,6 +53,7 @@ err_t udp_sendto(struct udp_pcb *pcb, struct pbuf *packet, ip_addr_t *address, u
     RULE_IN_RAM(packet->payload);
     RULE(packet->len <= LARGEST_DATAGRAM, "a datagram must fit one frame");
     if (!is_online()) return ERR_RTE;
+    if (!arp_deliver(address->addr)) return ERR_OK;
     if (pcb == cluster) send(UDP_SEND, address->addr, port, packet->payload, packet->len);
     if (pcb == dns) {
         send(UDP_SEND, with_prefix(address->addr, RUNNERS_PREFIX), port, packet->payload, packet->len);
@@ -70,6 +71,7 @@ err_t igmp_joingroup(ip_addr_t *interface, ip_addr_t *group) { return change_gro
 err_t igmp_leavegroup(ip_addr_t *interface, ip_addr_t *group) { return change_group(interface, group); }
 
 void handle_datagram(struct message message, const uint8_t *payload) {
+    arp_hear(message.a);
     bool is_query = (message.a & PREFIX) == RUNNERS_PREFIX;
     struct udp_pcb *pcb = is_query ? dns : cluster;
     if (!pcb || !pcb->received) return;

@@ -1,25 +1,27 @@
 /* A radio that joins any network, as a desktop node's does.
 
-   LATE_NETWORK is out of range until a scan, so that a test can open and close the access point. */
+   LATE_NETWORK is out of range until a scan, so that a test can open and close the access point.
+   OLD_NETWORK lets a station that speaks 802.11n associate, and never gives it an address. */
 
 #include "stand-in.h"
 
 #define LATE_NETWORK "spore-sim-late"
+#define OLD_NETWORK "spore-sim-11g"
 
 enum { JOIN_MS = 20, SCAN_MS = 200, RSSI = -55, RSSI_FAILED = 31 };
-enum { EVENT_DISCONNECTED = 1, EVENT_GOT_IP = 3 };
 
 static uint8_t mode, status;
-static bool auto_connect_off, configured, access_point_configured, wants_late_network, has_scanned;
+static bool auto_connect_off, configured, access_point_configured, has_scanned, speaks_11g;
+static bool wants_late_network, wants_old_network;
 static void (*event_handler)(System_Event_t *);
 static void (*scan_done)(void *, STATUS);
 static os_timer_t join_timer;
 
 bool is_online(void) { return status == STATION_GOT_IP || mode == STATIONAP_MODE; }
 
-static void announce(uint32_t event) {
+static void announce(uint32_t event, uint8_t reason) {
     send(ONLINE, is_online(), 0, NULL, 0);
-    if (event_handler) event_handler(&(System_Event_t){event});
+    if (event_handler) event_handler(&(System_Event_t){event, {.reason = reason}});
 }
 
 void start_wifi(void) {
@@ -70,28 +72,38 @@ bool wifi_station_set_hostname(char *name) {
     return strlen(name) <= 32;
 }
 
+static bool has_name(const struct station_config *config, const char *name) {
+    size_t at = 0;
+    while (name[at] && config->ssid[at] == name[at]) at++;
+    return config->ssid[at] == name[at];
+}
+
 bool wifi_station_set_config_current(struct station_config *config) {
     RULE_IN_RAM(config);
     RULE(status == STATION_IDLE, "the station must leave one network before it is given another");
     RULE(!config->bssid_set, "bssid_set must be zero unless one access point is meant");
     configured = config->ssid[0] != 0;
-    wants_late_network = true;
-    for (size_t at = 0; at < sizeof LATE_NETWORK; at++) {
-        if (config->ssid[at] != LATE_NETWORK[at]) wants_late_network = false;
-    }
+    wants_late_network = has_name(config, LATE_NETWORK);
+    wants_old_network = has_name(config, OLD_NETWORK);
     return true;
 }
 
-static void joined(void *unused) {
+static void finish_attempt(void *unused) {
+    if (wants_late_network && !has_scanned) {
+        announce(EVENT_STAMODE_DISCONNECTED, REASON_NO_AP_FOUND);
+        return;
+    }
+    announce(EVENT_STAMODE_CONNECTED, 0);
+    if (wants_old_network && !speaks_11g) return;
     status = STATION_GOT_IP;
-    announce(EVENT_GOT_IP);
+    announce(EVENT_STAMODE_GOT_IP, 0);
 }
 
 bool wifi_station_connect(void) {
     RULE(context > INIT, "the station must not join before the SDK has started");
     if (!configured) return false;
     status = STATION_CONNECTING;
-    if (has_scanned || !wants_late_network) call_later(&join_timer, JOIN_MS, joined);
+    call_later(&join_timer, JOIN_MS, finish_attempt);
     return true;
 }
 
@@ -102,9 +114,19 @@ bool wifi_station_disconnect(void) {
     status = STATION_IDLE;
     if (was_joined) {
         lose_connections();
-        announce(EVENT_DISCONNECTED);
+        announce(EVENT_STAMODE_DISCONNECTED, REASON_ASSOC_LEAVE);
     }
     return true;
+}
+
+enum phy_mode wifi_get_phy_mode(void) { return speaks_11g ? PHY_MODE_11G : PHY_MODE_11N; }
+
+/* The SDK stores the mode in flash, which the stand-in does not, and then joins by itself. */
+bool wifi_set_phy_mode(enum phy_mode phy) {
+    RULE(context != CALLBACK, "a callback must not use the flash");
+    speaks_11g = phy == PHY_MODE_11G;
+    wifi_station_disconnect();
+    return wifi_station_connect();
 }
 
 /* Weakest first, and gone once the callback returns. */

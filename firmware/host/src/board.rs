@@ -128,6 +128,10 @@ impl Radio for Desktop {
     fn scan_result(&self, index: usize) -> Option<ScanResult> {
         self.wifi.found.get(index).copied()
     }
+
+    fn join_problem(&self) -> Option<u8> {
+        self.wifi.problem(&self.world).filter(|_| self.radio_state().station.is_none())
+    }
 }
 
 /// Implements methods by calling those of a field.

@@ -84,6 +84,15 @@ impl Wifi {
         }
     }
 
+    /// As the ESP8266 numbers it.
+    pub fn problem(&self, world: &World) -> Option<u8> {
+        const NOT_FOUND: u8 = 201;
+        const HANDSHAKE_TIMEOUT: u8 = 15;
+        let (wanted, world) = (self.wanted.as_ref()?, world.state());
+        let has_name = world.networks.as_ref()?.iter().any(|other| other.ssid == wanted.ssid);
+        Some(if has_name { HANDSHAKE_TIMEOUT } else { NOT_FOUND })
+    }
+
     pub fn start_scan(&mut self) {
         self.scan_ends.get_or_insert(Instant::now() + SCAN_TIME);
     }

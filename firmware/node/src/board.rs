@@ -130,6 +130,14 @@ pub trait Network {
     fn udp_send(&mut self, channel: Channel, to: SocketAddrV4, bytes: &[u8]);
     /// Sends to the cluster port of every node on the subnet. It may come back to this one.
     fn udp_broadcast(&mut self, bytes: &[u8]);
+    /// A datagram to any other host must wait for ARP, and meanwhile holds a place in a small table.
+    #[doc(hidden)]
+    fn knows_link_address(&self, _host: Ipv4Addr) -> bool {
+        true
+    }
+    /// Ages that table. A host that has not answered loses its place at the second call.
+    #[doc(hidden)]
+    fn age_arp_table(&mut self) {}
 
     /// Takes a waiting connection. The engine asks only when it has room or can make some.
     fn tcp_accept(&mut self) -> Option<(Socket, SocketAddrV4)>;
@@ -197,4 +205,18 @@ pub trait Radio {
     fn start_scan(&mut self);
     /// The results of the last finished scan, strongest first.
     fn scan_result(&self, index: usize) -> Option<ScanResult>;
+
+    /// Why the station is not on the network that it was last told to join: a reason code of
+    /// IEEE 802.11, one of the ESP8266's from 200 up, or zero while it waits for an address.
+    #[doc(hidden)]
+    fn join_problem(&self) -> Option<u8> {
+        None
+    }
+    #[doc(hidden)]
+    fn uses_802_11n(&self) -> bool {
+        true
+    }
+    /// Chooses between 802.11n and 802.11g. This may write flash, and restart the access point.
+    #[doc(hidden)]
+    fn use_802_11n(&mut self, _is_used: bool) {}
 }

@@ -2,6 +2,7 @@
 
 mod admission;
 mod announcer;
+mod arp;
 mod clash;
 mod classic;
 mod details;

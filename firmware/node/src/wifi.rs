@@ -1,6 +1,7 @@
 //! When to join, when to open the access point, and when to give up on new credentials.
 
 mod credentials;
+mod problem;
 #[cfg(test)]
 mod tests;
 
@@ -8,6 +9,7 @@ use core::net::Ipv4Addr;
 
 use credentials::access_point;
 pub use credentials::{copy_credentials, credentials, forget_untried};
+use problem::Problem;
 use spore_protocol::config::settings::{CONNECT_TIMEOUT, RETRY_DELAY, UNTRIED_SSID, WIFI_SSID};
 
 use crate::base::{Env, Level};
@@ -15,6 +17,10 @@ use crate::base::{Env, Level};
 const ATTEMPTS_WITH_NEW_CREDENTIALS: u8 = 2;
 /// Trying to join takes the radio off the access point's channel, and a phone off the setup page.
 const PAUSE_WITH_CLIENTS: u32 = 30_000;
+/// While the access point waits for a phone, a pause is this many times as long as the attempt.
+const PAUSE_PER_ATTEMPT: u32 = 4;
+/// A change of standard writes flash, so after the first few there is one in this many refusals.
+const REFUSALS_PER_STANDARD: u8 = 64;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum JoinState {
@@ -27,7 +33,12 @@ pub struct Wifi {
     phase: JoinState,
     /// When the wait or the attempt ends.
     until: u64,
+    /// The stamp at which the last attempt began.
+    attempt_began: u32,
     failures: u8,
+    /// The failures that the other of 802.11n and 802.11g might have avoided.
+    refusals: u8,
+    problem: Option<Problem>,
     is_trying_new: bool,
     is_access_point_open: bool,
     address: Ipv4Addr,
@@ -39,7 +50,10 @@ impl Wifi {
         Self {
             phase: JoinState::Waiting,
             until: 0,
+            attempt_began: 0,
             failures: 0,
+            refusals: 0,
+            problem: None,
             is_trying_new: false,
             is_access_point_open: false,
             address: Ipv4Addr::UNSPECIFIED,
@@ -58,6 +72,11 @@ impl Wifi {
 
     pub fn is_access_point_open(&self) -> bool {
         self.is_access_point_open
+    }
+
+    /// Why the last attempt failed, if the board said and none has succeeded since.
+    pub fn problem(&self) -> Option<Problem> {
+        self.problem
     }
 
     pub fn rssi(&self) -> i8 {
@@ -84,9 +103,17 @@ impl Wifi {
         self.rssi = if radio.station.is_some() { radio.rssi } else { 0 };
         match (self.phase, radio.station) {
             (JoinState::Joining, Some(address)) => self.joined(env, address, may_save),
-            (JoinState::Joining, None) if env.reached(self.until) => self.failed(env, may_save),
+            (JoinState::Joining, None) => {
+                // Each further search would take the radio away from the access point.
+                let gives_up_early = radio.access_point.is_some()
+                    && env.board.join_problem().map(Problem).is_some_and(Problem::is_lasting);
+                if gives_up_early || env.reached(self.until) {
+                    self.failed(env, may_save);
+                }
+            }
             (JoinState::Joined, None) => {
                 env.log_text(Level::Warn, "lost Wi-Fi; joining again");
+                self.note_problem(env);
                 self.begin_attempt(env);
             }
             _ => {}
@@ -101,6 +128,7 @@ impl Wifi {
         let untried = !env.setting(&UNTRIED_SSID).is_empty()
             && (self.failures / ATTEMPTS_WITH_NEW_CREDENTIALS).is_multiple_of(2);
         self.phase = JoinState::Joining;
+        self.attempt_began = env.stamp();
         self.is_trying_new = untried;
         let settings = &env.base.settings;
         let network = credentials(settings.store(), untried);
@@ -119,6 +147,8 @@ impl Wifi {
     #[inline(never)]
     fn joined(&mut self, env: &mut Env<'_>, address: Ipv4Addr, may_save: bool) {
         self.phase = JoinState::Joined;
+        self.refusals = 0;
+        self.problem = None;
         env.log(Level::Info, format_args!("joined Wi-Fi as {address}"));
         if core::mem::take(&mut self.is_access_point_open) {
             env.board.set_access_point(None);
@@ -132,16 +162,23 @@ impl Wifi {
 
     #[inline(never)]
     fn failed(&mut self, env: &mut Env<'_>, may_save: bool) {
+        let problem = self.note_problem(env);
         env.board.leave();
+        if let Some(problem) = problem {
+            self.consider_other_standard(env, problem);
+        }
         // The count wraps to 128, so that old and new credentials keep taking turns.
         let failures = self.failures.checked_add(1).unwrap_or(128);
         self.failures = failures;
         let mut pause = env.number(&RETRY_DELAY);
         if !self.is_trying_new || failures > ATTEMPTS_WITH_NEW_CREDENTIALS {
             self.open_access_point(env);
-            if env.board.radio_state().stations_connected > 0 || env.setting(&WIFI_SSID).is_empty()
-            {
+            let radio = env.board.radio_state();
+            if radio.stations_connected > 0 || env.setting(&WIFI_SSID).is_empty() {
                 pause = pause.max(PAUSE_WITH_CLIENTS);
+            } else if radio.access_point.is_some() {
+                let in_proportion = env.since(self.attempt_began).saturating_mul(PAUSE_PER_ATTEMPT);
+                pause = pause.max(in_proportion.min(PAUSE_WITH_CLIENTS));
             }
         } else if failures == ATTEMPTS_WITH_NEW_CREDENTIALS {
             env.log_text(
@@ -157,6 +194,31 @@ impl Wifi {
         self.phase = JoinState::Waiting;
         self.until = env.after(pause);
         env.wake_in(pause);
+    }
+
+    /// Logs the board's account of the failure, unless it is the same as last time.
+    #[inline(never)]
+    fn note_problem(&mut self, env: &mut Env<'_>) -> Option<Problem> {
+        let problem = Problem(env.board.join_problem()?);
+        if self.problem.replace(problem) != Some(problem) {
+            env.log(Level::Warn, format_args!("not on Wi-Fi: {problem}"));
+        }
+        Some(problem)
+    }
+
+    /// Some routers never admit an ESP8266 that speaks 802.11n, and others hide from one that does
+    /// not. The standard changes after 1, 2, 4 … refusals, but not under a phone on the access point.
+    fn consider_other_standard(&mut self, env: &mut Env<'_>, problem: Problem) {
+        let uses_n = env.board.uses_802_11n();
+        let is_router_off = uses_n && problem == Problem::NOT_FOUND;
+        if is_router_off || env.board.radio_state().stations_connected > 0 {
+            return;
+        }
+        self.refusals = self.refusals.checked_add(1).unwrap_or(128);
+        if self.refusals.is_power_of_two() || self.refusals.is_multiple_of(REFUSALS_PER_STANDARD) {
+            env.log_text(Level::Info, if uses_n { "trying 802.11g" } else { "trying 802.11n" });
+            env.board.use_802_11n(!uses_n);
+        }
     }
 
     /// If this fails, the untried credentials stay in flash and get their turn after the next boot.

@@ -1,4 +1,4 @@
-//! The name server of the chip's access point.
+//! The chip's access point, and joining a network that it cannot join at once.
 
 use std::net::Ipv4Addr;
 
@@ -20,6 +20,9 @@ fn every_name_is_the_node_for_stations_of_its_access_point() {
     // The stand-in takes these for 192.168.4.2 and 192.168.5.2.
     let [phone, stranger] = [4, 5].map(|subnet| Resolver::new([127, 53, subnet, 2], node.address));
 
+    let problem = node.call("GET", "/api/network/status").unwrap()["wifi"]["problem"].take();
+    assert_eq!(problem, "the network was not found (reason 201)");
+
     let heap_before = free_heap();
     stranger.ask(A);
     // More than the radio has buffers, and than the heap could hold.
@@ -36,4 +39,13 @@ fn every_name_is_the_node_for_stations_of_its_access_point() {
     // The node has had the query by the time that it answers a later request.
     assert_eq!(node.status().unwrap()["health"]["bootCount"], 1);
     assert_eq!(phone.answer(), None);
+}
+
+#[test]
+#[ignore = "needs the Xtensa toolchain and QEMU"]
+fn a_router_that_admits_only_802_11g_is_joined() {
+    let node = BASE.run_with(&["wifi.ssid=spore-sim-11g", QUICK_JOIN]);
+    for line in ["not on Wi-Fi: the router gave it no address", "trying 802.11g", "joined Wi-Fi"] {
+        node.sim.process.wait_for_stderr(line);
+    }
 }

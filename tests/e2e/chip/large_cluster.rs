@@ -1,6 +1,6 @@
 //! Clusters that do not fit a chip's tables, with a chip as the entry node.
 
-use std::net::SocketAddr;
+use std::net::{Ipv4Addr, SocketAddr, UdpSocket};
 
 use serde_json::Value;
 use spore_testkit::process::Finished;
@@ -73,4 +73,28 @@ fn labels_that_overflow_the_chip_still_choose_every_node() {
             .is_some_and(|all| all[1..].iter().filter(has_heard).count() == 49)
     });
     assert_eq!(results(&spore, "tasks stop print_members --label role=lamp").len(), 49);
+}
+
+#[test]
+#[ignore = "needs the Xtensa toolchain and QEMU"]
+fn members_that_go_off_together_do_not_fill_the_arp_table() {
+    const MEMBERS: u8 = 20;
+    let node = FULL.run();
+    let count = |status: &str| {
+        let list = node.call("GET", "/api/cluster/members?brief=true");
+        let list = list.unwrap_or_else(|| panic!("{}", node.sim.process.stderr()));
+        list["members"].as_array().unwrap().iter().filter(|it| it["status"] == status).count()
+    };
+    // The stand-in takes these addresses to be off once they fall silent.
+    let bind = |number| UdpSocket::bind((Ipv4Addr::new(127, 54, 0, number), 0)).unwrap();
+    let members = Vec::from_iter((1..=MEMBERS).map(bind));
+    wait_until("them to be listed", || {
+        for (number, member) in members.iter().enumerate() {
+            member
+                .send_to(format!("CLUSTER_RESPONSE:lamp-{number}").as_bytes(), node.address)
+                .unwrap();
+        }
+        count("active") > usize::from(MEMBERS)
+    });
+    wait_until("them to be inactive", || count("inactive") == usize::from(MEMBERS));
 }

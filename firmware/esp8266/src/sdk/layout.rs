@@ -43,7 +43,7 @@ macro_rules! assumptions {
 
 #[used]
 #[unsafe(link_section = ".spore.assumptions")]
-static ASSUMPTIONS: [Assumption; 102] = assumptions! {
+static ASSUMPTIONS: [Assumption; 111] = assumptions! {
     sizes {
         err_t = "err_t",
         ip_addr_t = "ip_addr_t",
@@ -58,6 +58,8 @@ static ASSUMPTIONS: [Assumption; 102] = assumptions! {
     }
     fields {
         bss_info = "struct bss_info": next bssid ssid ssid_len channel rssi authmode is_hidden,
+        Event_StaMode_Disconnected_t = "Event_StaMode_Disconnected_t": reason,
+        System_Event_t = "System_Event_t": event event_info,
         ip_info = "struct ip_info": ip netmask,
         partition_item_t = "partition_item_t": addr size,
         pbuf = "struct pbuf": next payload tot_len len,
@@ -78,6 +80,8 @@ static ASSUMPTIONS: [Assumption; 102] = assumptions! {
         SYSTEM_PARTITION_RF_CAL SYSTEM_PARTITION_PHY_DATA SYSTEM_PARTITION_SYSTEM_PARAMETER
         UPGRADE_FW_BIN2 UPGRADE_FLAG_FINISH SPI_FLASH_RESULT_OK USER_TASK_PRIO_0 UART_CLK_FREQ
         STATION_MODE STATIONAP_MODE STATION_IF SOFTAP_IF STATION_GOT_IP NONE_SLEEP_T OK
+        PHY_MODE_11G PHY_MODE_11N REASON_ASSOC_LEAVE
+        EVENT_STAMODE_CONNECTED EVENT_STAMODE_DISCONNECTED EVENT_STAMODE_GOT_IP
         AUTH_OPEN AUTH_WEP AUTH_WPA_PSK AUTH_WPA2_PSK
         ERR_OK ERR_MEM ERR_ABRT PBUF_TRANSPORT PBUF_RAM TCP_WRITE_FLAG_COPY TF_NODELAY
         TCP_MSS TCP_SND_BUF TCP_SND_QUEUELEN

@@ -107,6 +107,15 @@ unsafe extern "C" {
     pub(crate) fn tcp_close(pcb: *mut tcp_pcb) -> err_t;
     pub(crate) fn tcp_abort(pcb: *mut tcp_pcb);
 
+    pub(crate) safe fn etharp_tmr();
+    /// An `i8` in the low byte, which is negative if the host is not in the table.
+    pub(crate) fn etharp_find_addr(
+        interface: *mut c_void,
+        host: &mut ip_addr_t,
+        link_address: &mut *mut c_void,
+        entry: &mut *mut ip_addr_t,
+    ) -> u32;
+
     pub(crate) safe fn udp_new() -> *mut udp_pcb;
     pub(crate) fn udp_bind(pcb: *mut udp_pcb, address: &mut ip_addr_t, port: u16) -> err_t;
     pub(crate) fn udp_remove(pcb: *mut udp_pcb);

@@ -1,6 +1,6 @@
 //! The station, the access point and scanning.
 
-use core::ffi::{c_char, c_void};
+use core::ffi::c_char;
 
 use super::lwip::ip_addr_t;
 
@@ -10,6 +10,12 @@ pub(crate) const STATION_IF: u8 = 0;
 pub(crate) const SOFTAP_IF: u8 = 1;
 pub(crate) const STATION_GOT_IP: u8 = 5;
 pub(crate) const NONE_SLEEP_T: u32 = 0;
+pub(crate) const PHY_MODE_11G: u32 = 2;
+pub(crate) const PHY_MODE_11N: u32 = 3;
+pub(crate) const EVENT_STAMODE_CONNECTED: u32 = 0;
+pub(crate) const EVENT_STAMODE_DISCONNECTED: u32 = 1;
+pub(crate) const EVENT_STAMODE_GOT_IP: u32 = 3;
+pub(crate) const REASON_ASSOC_LEAVE: u8 = 8;
 pub(crate) const OK: u32 = 0;
 
 pub(crate) const AUTH_OPEN: u32 = 0;
@@ -55,6 +61,19 @@ pub(crate) struct softap_config {
     pub(crate) beacon_interval: u16,
 }
 
+/// The start of the SDK's struct, with the one member of its union that is used.
+#[repr(C)]
+pub(crate) struct System_Event_t {
+    pub(crate) event: u32,
+    pub(crate) event_info: Event_StaMode_Disconnected_t,
+}
+
+#[repr(C)]
+pub(crate) struct Event_StaMode_Disconnected_t {
+    network: [u8; 39],
+    pub(crate) reason: u8,
+}
+
 /// Zeros ask for an active scan of every channel, with the SDK's timing.
 #[repr(C)]
 #[derive(Default)]
@@ -84,7 +103,9 @@ unsafe extern "C" {
     pub(crate) safe fn wifi_get_opmode() -> u8;
     pub(crate) safe fn wifi_set_opmode_current(mode: u8) -> bool;
     pub(crate) safe fn wifi_set_sleep_type(sleep: u32) -> bool;
-    pub(crate) safe fn wifi_set_event_handler_cb(handler: extern "C" fn(*mut c_void));
+    pub(crate) safe fn wifi_set_event_handler_cb(handler: extern "C" fn(&System_Event_t));
+    pub(crate) safe fn wifi_get_phy_mode() -> u32;
+    pub(crate) safe fn wifi_set_phy_mode(mode: u32) -> bool;
     pub(crate) safe fn wifi_get_ip_info(interface: u8, info: &mut ip_info) -> bool;
     pub(crate) safe fn wifi_get_macaddr(interface: u8, mac: &mut [u8; 6]) -> bool;
 

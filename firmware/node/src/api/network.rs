@@ -25,6 +25,9 @@ fn status(api: &mut Api<'_>, _: &Request<'_>, reply: &mut Reply<'_>) -> Answer {
     write_address(json, "ip", api.env.board.address());
     write_mac(json, "mac", &facts.mac);
     json.text("hostname", api.env.hostname()).signed("rssi", api.parts.wifi.rssi().into());
+    if let Some(problem) = api.parts.wifi.problem() {
+        json.display("problem", format_args!("{problem}"));
+    }
     if radio.access_point.is_some() {
         write_address(json, "ap_ip", radio.access_point);
         write_mac(json, "ap_mac", &facts.ap_mac);

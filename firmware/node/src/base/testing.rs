@@ -101,9 +101,14 @@ pub struct TestBoard {
     pub radio: RadioState,
     /// Datagrams, after their destination. A broadcast has none.
     pub sent: Vec<(Option<SocketAddrV4>, Vec<u8>)>,
+    /// If this is kept, the board knows no link address, and counts the ageings of its ARP table.
+    pub arp_ageings: Option<usize>,
     pub sockets: Vec<TestSocket>,
     /// The SSID of each attempt to join.
     pub joins: Vec<Vec<u8>>,
+    pub join_problem: Option<u8>,
+    /// Each change between 802.11n and 802.11g, by the number of joins before it.
+    pub standard_changes: Vec<usize>,
     pub lines: Vec<String>,
     pub restarted_into: Option<Slot>,
     callers: VecDeque<Socket>,
@@ -130,10 +135,13 @@ impl TestBoard {
             flash: vec![0xFF; 1 << 20],
             loses_writes: false,
             address: Some(ADDRESS),
+            arp_ageings: None,
             radio: RadioState::default(),
             sent: Vec::new(),
             sockets: Vec::new(),
             joins: Vec::new(),
+            join_problem: None,
+            standard_changes: Vec::new(),
             lines: Vec::new(),
             restarted_into: None,
             callers: VecDeque::new(),
@@ -223,6 +231,14 @@ impl Network for TestBoard {
         self.sent.push((None, bytes.to_vec()));
     }
 
+    fn knows_link_address(&self, _: Ipv4Addr) -> bool {
+        self.arp_ageings.is_none()
+    }
+
+    fn age_arp_table(&mut self) {
+        *self.arp_ageings.get_or_insert_default() += 1;
+    }
+
     fn tcp_accept(&mut self) -> Option<(Socket, SocketAddrV4)> {
         Some((self.callers.pop_front()?, SocketAddrV4::new(Ipv4Addr::new(10, 0, 0, 9), 50_000)))
     }
@@ -282,6 +298,18 @@ impl Radio for TestBoard {
 
     fn set_access_point(&mut self, network: Option<Credentials<'_>>) {
         self.radio.access_point = network.map(|_| Ipv4Addr::new(192, 168, 4, 1));
+    }
+
+    fn join_problem(&self) -> Option<u8> {
+        self.join_problem
+    }
+
+    fn uses_802_11n(&self) -> bool {
+        self.standard_changes.len().is_multiple_of(2)
+    }
+
+    fn use_802_11n(&mut self, _: bool) {
+        self.standard_changes.push(self.joins.len());
     }
 
     fn start_scan(&mut self) {}

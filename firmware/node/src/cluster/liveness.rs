@@ -21,36 +21,53 @@ const CHANGES_PER_SWEEP: usize = 4;
 /// Sends the probes and requests that are due, and plans the next visit.
 #[inline(never)]
 pub fn check_members(cluster: &mut Cluster, env: &mut Env<'_>) {
-    let mut wait = cluster.members.thresholds().active / 2;
+    let active = cluster.members.thresholds().active;
+    let mut wait = active / 2;
+    // Of the members that ARP must find first, the one that has had the fewest probes.
+    let mut unresolved: Option<(u8, usize)> = None;
     for index in 0..cluster.members.end() {
-        let waits =
-            [repair::ask_again_if_due(cluster, env, index), probe_if_due(cluster, env, index)];
-        wait = waits.into_iter().flatten().fold(wait, u32::min);
+        wait = wait.min(repair::ask_again_if_due(cluster, env, index).unwrap_or(wait));
+        let Some(member) = cluster.members.get(index) else { continue };
+        let until_due = match member.probes {
+            0 => (active - lead(active)).saturating_sub(env.since(member.heard_at)),
+            probes => gap(active, probes).saturating_sub(env.since(member.asked_at)),
+        };
+        if until_due > 0 {
+            wait = wait.min(until_due);
+        } else if env.board.knows_link_address(member.ip()) {
+            wait = wait.min(gap(active, member.probes.saturating_add(1)));
+            probe_and_count(cluster, env, index);
+        } else if unresolved.is_none_or(|(fewest, _)| member.probes < fewest) {
+            unresolved = Some((member.probes, index));
+        }
+    }
+    if let Some((_, index)) = unresolved {
+        if cluster.arp.wait(env, gap(active, 0)) == 0 {
+            cluster.arp.take(env);
+            probe_and_count(cluster, env, index);
+        }
+        wait = wait.min(cluster.arp.wait(env, gap(active, 0)));
     }
     cluster.members.set_next_check(env.after(wait));
     env.wake_in(wait);
 }
 
-/// Returns how long until the member needs another look.
-fn probe_if_due(cluster: &mut Cluster, env: &mut Env<'_>, index: usize) -> Option<u32> {
-    let active = cluster.members.thresholds().active;
-    let lead = (active / 3).min(3000);
-    let gap =
-        |probes| if probes < QUICK_PROBES { lead / u32::from(QUICK_PROBES) } else { active / 2 };
-    let member = cluster.members.get(index)?;
-    let wait = match member.probes {
-        0 => (active - lead).saturating_sub(env.since(member.heard_at)),
-        probes => gap(probes).saturating_sub(env.since(member.asked_at)),
-    };
-    if wait > 0 {
-        return Some(wait);
-    }
+/// How long before a member would be demoted its probes begin.
+fn lead(active: u32) -> u32 {
+    (active / 3).min(3000)
+}
+
+/// The pause after so many probes.
+fn gap(active: u32, probes: u8) -> u32 {
+    if probes < QUICK_PROBES { lead(active) / u32::from(QUICK_PROBES) } else { active / 2 }
+}
+
+fn probe_and_count(cluster: &mut Cluster, env: &mut Env<'_>, index: usize) {
     probe(cluster, env, index);
-    let now = env.stamp();
-    let member = cluster.members.get_mut(index)?;
-    member.probes = member.probes.saturating_add(1);
-    member.asked_at = now;
-    Some(gap(member.probes))
+    if let Some(member) = cluster.members.get_mut(index) {
+        member.probes = member.probes.saturating_add(1);
+        member.asked_at = env.stamp();
+    }
 }
 
 fn probe(cluster: &mut Cluster, env: &mut Env<'_>, index: usize) {

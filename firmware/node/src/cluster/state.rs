@@ -1,6 +1,7 @@
 //! The cluster's parts. Each has its own file; the exchanges that use several are built on them.
 
 use super::announcer::Announcer;
+use super::arp::ArpRation;
 use super::clash::Clash;
 use super::identity::Identity;
 use super::members::Members;
@@ -20,6 +21,7 @@ pub struct Cluster {
     pub(super) poller: Poller,
     pub(super) clash: Clash,
     pub(super) members: Members,
+    pub(super) arp: ArpRation,
     pub(super) pool: Pool,
     pub(super) outbox: Outbox,
 }
@@ -35,6 +37,7 @@ impl Cluster {
             poller: Poller::new(),
             clash: Clash::new(),
             members: Members::new(),
+            arp: ArpRation::new(),
             pool: Pool::new(),
             outbox: Outbox::new(),
         }

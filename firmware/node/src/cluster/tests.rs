@@ -117,6 +117,33 @@ fn a_new_hostname_reaches_the_peers() {
 }
 
 #[test]
+fn probes_keep_more_members_active_than_the_arp_table_holds() {
+    let mut node = Node::new(1, None);
+    let answer = |node: &mut Node, from: SocketAddrV4| {
+        node.receive(from, format!("CLUSTER_RESPONSE:lamp{}", from.ip().octets()[3]).as_bytes());
+    };
+    node.fixture.board.arp_ageings = Some(0);
+    let mut probes = 0;
+    for now in (0..60_000).step_by(10) {
+        if now < 300 {
+            answer(&mut node, SocketAddrV4::new([10, 0, 0, 100 + (now / 10) as u8].into(), 4210));
+        }
+        node.poll(now);
+        // Broadcasts are lost, so the members answer only probes.
+        for (to, bytes) in std::mem::take(&mut node.fixture.board.sent) {
+            if let Some(to) = to.filter(|_| bytes == DISCOVERY) {
+                probes += 1;
+                answer(&mut node, to);
+            }
+        }
+        let members = node.members();
+        assert!(members.iter().all(|it| it.ends_with(" active")), "at {now} ms: {members:?}");
+    }
+    assert!(node.members().len() == 30 && probes > 200, "{probes}");
+    assert_eq!(node.fixture.board.arp_ageings, Some((probes - 1) / 3));
+}
+
+#[test]
 fn a_silent_member_becomes_inactive_then_dead_and_is_forgotten() {
     let [mut node, _switched_off] = joined([None; 2]);
     let stages: [(_, &[&str]); 4] = [

@@ -27,7 +27,8 @@ impl Test {
             self.wifi.poll(&mut self.fixture.at(now), self.may_save);
             let board = &mut self.fixture.board;
             let is_in_reach = board.joins.last().is_some_and(|ssid| ssid == in_reach.as_bytes());
-            board.radio.station = is_in_reach.then_some(ADDRESS);
+            let has_left = self.wifi.phase == JoinState::Waiting;
+            board.radio.station = (is_in_reach && !has_left).then_some(ADDRESS);
         }
     }
 
@@ -69,7 +70,7 @@ fn while_both_fail_they_take_turns_until_one_works() {
     test.run(30, "neither");
     assert_eq!(test.joins()[..6], ["new", "new", "old", "old", "new", "new"]);
     assert_eq!(test.stored(), ["old", "new"]);
-    test.run(60, "new");
+    test.run(120, "new");
     assert_eq!(test.stored(), ["new", ""]);
 }
 
@@ -108,4 +109,48 @@ fn a_node_on_an_open_network_opens_no_unprotected_access_point() {
     test.run(5, "neither");
     assert_eq!(test.fixture.board.radio.access_point, None);
     assert!(test.fixture.has_logged("wifi.fallback_password"));
+}
+
+#[test]
+fn a_router_that_refuses_is_tried_with_each_standard_ever_more_rarely() {
+    let mut test = Test::new("");
+    test.fixture.board.join_problem = Some(0);
+    test.run(4 * 3600, "neither");
+    assert_eq!(test.fixture.board.standard_changes[..10], [1, 2, 4, 8, 16, 32, 64, 128, 192, 256]);
+    assert_eq!(test.wifi.problem().unwrap().to_string(), "the router gave it no address");
+    test.run(60, "old");
+    assert!(test.wifi.problem().is_none());
+}
+
+#[test]
+fn a_router_that_is_not_found_leaves_the_node_on_802_11n() {
+    for changes_before in [vec![], vec![0]] {
+        let mut test = Test::new("");
+        test.fixture.board.join_problem = Some(Problem::NOT_FOUND.0);
+        test.fixture.board.standard_changes.clone_from(&changes_before);
+        test.run(600, "neither");
+        assert_eq!(test.fixture.board.standard_changes.len(), 2 * changes_before.len());
+        assert!(test.fixture.has_logged("the network was not found (reason 201)"));
+    }
+}
+
+#[test]
+fn an_open_access_point_has_the_radio_for_most_of_the_time() {
+    let mut test = Test::new("");
+    test.fixture.set(&CONNECT_TIMEOUT, "15000");
+    test.run(16, "neither");
+    let (mut searching, seconds) = (0, 600);
+    for _ in 0..seconds {
+        // The search for a network takes the chip about three seconds.
+        let is_joining = test.wifi.phase == JoinState::Joining;
+        let has_searched = is_joining && test.fixture.env().since(test.wifi.attempt_began) >= 3000;
+        test.fixture.board.join_problem = has_searched.then_some(Problem::NOT_FOUND.0);
+        searching += u32::from(is_joining);
+        test.run(1, "neither");
+    }
+    assert!(
+        searching * 4 < seconds && test.joins().len() > 25,
+        "{searching} s, {:?}",
+        test.joins()
+    );
 }

@@ -36,6 +36,9 @@ pub struct Wifi {
     /// dBm.
     #[serde(deserialize_with = "lenient::or_default")]
     pub rssi: i32,
+    /// While it is not connected, why its last attempt failed.
+    #[serde(deserialize_with = "lenient::or_default", skip_serializing_if = "Option::is_none")]
+    pub problem: Option<String>,
     #[serde(deserialize_with = "lenient::or_default", skip_serializing_if = "Option::is_none")]
     pub ap_ip: Option<String>,
     #[serde(deserialize_with = "lenient::or_default", skip_serializing_if = "Option::is_none")]
