@@ -108,7 +108,7 @@ pub struct FlashSettings {
 }
 
 impl FlashSettings {
-    /// At 40 MHz, which every flash chip manages.
+    /// At 40 MHz. `spore flash` lowers that for a flash chip that needs it.
     pub const fn new(mode: FlashMode, layout: &Layout) -> Self {
         Self { mode, size_and_speed: layout.map << 4 }
     }

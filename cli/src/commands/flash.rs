@@ -152,6 +152,9 @@ impl Report for FlashedBoard {
         let board =
             format!("ESP8266 {}, {} of flash", self.mac, units::size(self.flash_size.into()));
         let mut fields = vec![("Board", board.into())];
+        if self.flash_slowed {
+            fields.push(("Flash", "set to 26.7 MHz, since XMC's chips can fail at 40 MHz".into()));
+        }
         if let Some(config) = &self.config {
             let suffix: String = self.mac.split(':').skip(4).collect();
             let wifi = match &config.ssid {

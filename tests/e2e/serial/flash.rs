@@ -1,5 +1,7 @@
 //! What ends up in the flash.
 
+use std::time::Duration;
+
 use serde_json::json;
 use spore_protocol::layout::{Layout, SECTOR, Slot};
 use spore_testkit::classic::arduino_image;
@@ -40,6 +42,7 @@ fn the_result_names_the_node_and_says_that_it_needs_a_reset() {
         "port": port(&board),
         "mac": "5C:CF:7F:12:34:56",
         "flashSize": 4 * MB,
+        "flashSlowed": false,
         "firmware": "lamp 1.0.0 for esp01_1m",
         "config": { "kept": false, "hostname": "esp-5CCF7F123456", "ssid": null, "keyId": null },
         "restarted": false,
@@ -75,13 +78,88 @@ fn without_reset_lines_it_explains_the_steps_and_starts_by_itself() {
 
 #[test]
 fn a_damaged_block_is_sent_again() {
-    let mut chip = Chip::new(Flash::used(MB));
-    chip.damaged_blocks = 2;
-    let (finished, noisy) = flash_chip(&user(), chip, &[]);
-    finished.ok();
     let mut clean = Flash::used(MB);
     flash(&user(), &mut clean, &[]).ok();
-    assert!(noisy == clean);
+    for (blocks, headers) in [(1, 0), (2, 0), (0, 2), (1, 1)] {
+        let mut chip = Chip::new(Flash::used(MB));
+        (chip.damaged_blocks, chip.damaged_headers) = (blocks, headers);
+        let (finished, noisy) = flash_chip(&user(), chip, &[]);
+        finished.ok();
+        assert!(noisy == clean, "{blocks} damaged blocks and {headers} damaged headers");
+    }
+}
+
+#[test]
+fn a_line_that_damages_every_block_is_given_up() {
+    let mut chip = Chip::new(Flash::used(MB));
+    chip.damaged_blocks = usize::MAX;
+    flash_chip(&user(), chip, &[]).0.exits(1).says("lower --baud").says("arrived damaged");
+}
+
+#[test]
+fn a_busy_flash_is_waited_for_at_any_baud_rate() {
+    for (baud, milliseconds) in [(460_800, 10), (921_600, 10), (115_200, 200)] {
+        let mut chip = Chip::new(Flash::used(MB));
+        (chip.baud, chip.status_write) = (baud, Duration::from_millis(milliseconds));
+        flash_chip(&user(), chip, &["--baud", &baud.to_string()]).0.ok().prints("1.0 MB of flash");
+    }
+}
+
+#[test]
+fn a_flash_that_stays_busy_is_left_as_it_is() {
+    let mut chip = Chip::new(Flash::used(MB));
+    chip.status_write = Duration::MAX;
+    let (finished, after) = flash_chip(&user(), chip, &[]);
+    finished.exits(1).says("nothing was changed").says("3.3 V supply");
+    assert!(after == Flash::used(MB));
+}
+
+#[test]
+fn one_bad_bit_stops_the_flashing_and_its_block_is_not_written_twice() {
+    let mut chip = Chip::new(Flash::used(MB));
+    chip.bad_bits = vec![0x1523];
+    let (finished, after) = flash_chip(&user(), chip, &[]);
+    finished.exits(1).says("does not hold what was written at 0x1400");
+    assert_eq!(after.rewrites, 0);
+}
+
+#[test]
+fn bad_bits_that_cancel_in_the_checksum_are_found_at_the_start_of_a_part() {
+    let mut chip = Chip::new(Flash::used(MB));
+    chip.bad_bits = vec![4, 5];
+    flash_chip(&user(), chip, &[]).0.exits(1).says("does not hold what was written at 0x0");
+}
+
+#[test]
+fn an_xmc_flash_is_slowed_in_the_header_at_0_and_nowhere_else() {
+    let (spore, mut usual, mut xmc) = (user(), Flash::used(MB), Flash::used(MB));
+    xmc.maker_and_type = [0x20, 0x40];
+    flash(&spore, &mut usual, &[]).ok();
+    flash(&spore, &mut xmc.clone(), &[]).ok().prints("26.7 MHz");
+    assert_eq!(flash(&spore, &mut xmc, &["--json"]).ok().json()["flashSlowed"], true);
+    assert_eq!(xmc.bytes[3], Layout::ONE_MB.map << 4 | 1);
+    xmc.bytes[3] = usual.bytes[3];
+    assert!(xmc.bytes == usual.bytes);
+}
+
+#[test]
+fn another_image_keeps_its_speed_on_an_xmc_flash() {
+    let (spore, image, mut xmc) = (user(), arduino_image(9000, 1 << 20, 1), Flash::used(MB));
+    xmc.maker_and_type = [0x20, 0x40];
+    spore.write("sketch.bin", &image);
+    let result = flash(&spore, &mut xmc, &["--image", "sketch.bin", "--json"]).ok().json();
+    assert_eq!(result["flashSlowed"], false);
+    assert!(xmc.bytes.starts_with(&image));
+}
+
+#[test]
+fn only_the_flash_that_the_sdk_would_patch_gets_a_warning() {
+    for (size, is_patched) in [(2 * MB, true), (MB, false)] {
+        let mut chip = Flash::used(size);
+        chip.maker_and_type = [0xEB, 0x60];
+        let finished = flash(&user(), &mut chip, &[]).ok();
+        assert_eq!(finished.stderr.contains("TH25Q16HB"), is_patched);
+    }
 }
 
 #[test]

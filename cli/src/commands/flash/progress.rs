@@ -36,6 +36,10 @@ impl ProgressDisplay {
                 let size = units::size(flash_size.into());
                 out.note(format_args!("Found an ESP8266 with {size} of flash"));
             }
+            FlashProgress::UnpatchedFlash => out.warn(format_args!(
+                "this board's flash is a TH25Q16HB, which Espressif's SDK patches at start-up and \
+                 SPORE does not. Flashing goes on, but use another board where a failure would matter"
+            )),
             FlashProgress::KeepingUnknownKey(key) => out.warn(format_args!(
                 "the node stays locked with key {key}, which you do not have. If that key is lost, \
                  flash again with --unlock, or after `spore key new`"

@@ -15,6 +15,8 @@ use crate::target::Target;
 const BOOTLOADER: &str = "bin/boot_v1.7.bin";
 const RADIO_DATA: &str = "bin/esp_init_data_default_v08.bin";
 const RADIO_DATA_LEN: usize = 128;
+/// In the low half of a header's fourth byte: 80 MHz divided by three.
+const SPEED_26_MHZ: u8 = 1;
 
 pub enum Flashable {
     Bundle(Bundle, BootFiles),
@@ -56,6 +58,14 @@ impl Flashable {
                 built_for: image.flash.size().unwrap_or(0),
             })),
         }
+    }
+
+    /// Has a bundle run its flash at 26.7 MHz, and says whether it did. Only the header at 0 counts,
+    /// and no update writes there. Any other image is its maker's business.
+    pub(super) fn slow_flash(&mut self) -> bool {
+        let Self::Bundle(_, boot) = self else { return false };
+        boot.bootloader[3] = boot.bootloader[3] & 0xF0 | SPEED_26_MHZ;
+        true
     }
 
     /// The least flash that it runs on.

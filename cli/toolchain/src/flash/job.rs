@@ -16,8 +16,13 @@ use crate::serial::SerialLine;
 
 /// The ROM reaches no further.
 const MAX_ERASE: u32 = 4 << 20;
-/// How much is read back at each end of what was written. Reading all would take minutes.
+/// How much is compared at each end of what was written. Reading all would take minutes.
 const SAMPLE: usize = 64;
+/// This maker's flash drives its outputs weakly, and at 40 MHz can be misread while the radio sends.
+const XMC: u8 = 0x20;
+/// The SDK's `call_user_start1` patches this chip. We enter after it, since the patch would cost
+/// every node 4.5 KB of RAM.
+const TH25Q16HB: [u8; 3] = [0xEB, 0x60, 0x15];
 const UNCHANGED: &str = "the board stopped answering, and nothing was changed; check its cable and \
                          power, or lower --baud";
 
@@ -37,6 +42,8 @@ pub struct FlashedBoard {
     pub port: String,
     pub mac: String,
     pub flash_size: u32,
+    /// Whether the flash was set to 26.7 MHz instead of 40.
+    pub flash_slowed: bool,
     pub firmware: String,
     /// Only a bundle has one.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -45,12 +52,19 @@ pub struct FlashedBoard {
     pub restarted: bool,
 }
 
+struct Board {
+    mac: [u8; 6],
+    flash_id: [u8; 3],
+    flash_size: u32,
+}
+
 impl FlashJob {
-    pub fn run(self, serial: SerialLine, on_progress: OnProgress<'_>) -> Result<FlashedBoard> {
+    pub fn run(mut self, serial: SerialLine, on_progress: OnProgress<'_>) -> Result<FlashedBoard> {
         let SerialLine { port, name, baud } = serial;
         let mut loader = Loader::new(port, baud);
         let auto_reset = connect::connect(&mut loader, &name, self.reset, self.wait, on_progress)?;
-        let (mac, flash_size) = self.check_board(&mut loader, on_progress)?;
+        let Board { mac, flash_id, flash_size } = self.check_board(&mut loader, on_progress)?;
+        let flash_slowed = flash_id[0] == XMC && self.firmware.slow_flash();
 
         let mut steps = Vec::new();
         if self.erase {
@@ -62,6 +76,9 @@ impl FlashJob {
                 None
             }
             Flashable::Bundle(bundle, boot) => {
+                if flash_id == TH25Q16HB {
+                    on_progress(FlashProgress::UnpatchedFlash);
+                }
                 let found = match self.erase {
                     true => None,
                     false => provision::read(&mut loader, bundle.manifest().layout, flash_size)
@@ -83,18 +100,14 @@ impl FlashJob {
             port: name,
             mac: mac.map(|byte| format!("{byte:02X}")).join(":"),
             flash_size,
+            flash_slowed,
             firmware: self.firmware.to_string(),
             config,
             restarted,
         })
     }
 
-    /// Its MAC address and the size of its flash.
-    fn check_board(
-        &self,
-        loader: &mut Loader,
-        on_progress: OnProgress<'_>,
-    ) -> Result<([u8; 6], u32)> {
+    fn check_board(&self, loader: &mut Loader, on_progress: OnProgress<'_>) -> Result<Board> {
         if !loader.is_esp8266().context(UNCHANGED)? {
             bail!(
                 "this chip is not an ESP8266, and nothing was changed; check the board and --port"
@@ -119,7 +132,7 @@ impl FlashJob {
             );
         }
         on_progress(FlashProgress::FoundBoard { flash_size: size });
-        Ok((mac, size))
+        Ok(Board { mac, flash_id: id, flash_size: size })
     }
 }
 
@@ -144,9 +157,10 @@ fn execute(loader: &mut Loader, steps: &[FlashStep], on_progress: OnProgress<'_>
 
 fn perform(loader: &mut Loader, step: &FlashStep, on_progress: OnProgress<'_>) -> Result<()> {
     loader.begin(step.address, step.length)?;
-    loader
-        .write(&step.data, |taken| on_progress(FlashProgress::Written { bytes: taken as u64 }))?;
-    // The ROM acknowledges a block whether or not the flash took it.
+    loader.write(step.address, &step.data, |taken| {
+        on_progress(FlashProgress::Written { bytes: taken as u64 })
+    })?;
+    // The ROM reads each block back, but compares only an 8-bit XOR, in which errors can cancel.
     let length = step.data.len().min(SAMPLE);
     for offset in [0, step.data.len() - length].into_iter().filter(|_| length > 0) {
         let mut found = vec![0; length];

@@ -2,19 +2,30 @@
 
 use std::time::Duration;
 
+use anyhow::{Result, bail};
 use espflash::Error;
 use espflash::command::{Command, CommandType};
 use espflash::connection::{Connection, Port, ResetAfterOperation, ResetBeforeOperation};
 use serialport::UsbPortInfo;
 use spore_protocol::layout::SECTOR;
 
+use super::spi;
+
 const CHIP_MAGIC: u32 = 0x4000_1000;
 const ESP8266: u32 = 0xFFF0_C101;
 const FUSES: [u32; 3] = [0x3FF0_0050, 0x3FF0_0054, 0x3FF0_005C];
 const BLOCK: usize = 1024;
 const BLOCK_ATTEMPTS: usize = 3;
+/// How much noise is passed over in search of a block's reply.
+const STRAY_REPLIES: usize = 100;
 /// The ROM answers a sync eight times.
 const SYNC_ECHOES: usize = 7;
+
+/// Why the ROM refuses a block: its header makes no sense, its data fails the checksum, or the
+/// flash fails that checksum once written.
+const BAD_HEADER: u8 = 0x05;
+const BAD_CHECKSUM: u8 = 0x07;
+const BAD_READ_BACK: u8 = 0x08;
 
 pub(super) struct Loader {
     pub(super) connection: Connection,
@@ -64,7 +75,9 @@ impl Loader {
 
     /// Connects the flash chip's pins, which the ROM does at the start of any download.
     pub(super) fn attach_flash(&mut self) -> Result<(), Error> {
-        self.begin(0, 0)
+        self.begin(0, 0)?;
+        // With nothing to erase, the ROM answers while the flash is writing its status register.
+        spi::wait_while_busy(&mut self.connection)
     }
 
     /// Erases `length` bytes of whole sectors, and prepares to write there. An odd number of
@@ -80,21 +93,60 @@ impl Loader {
         self.send(command, command.timeout_for_size(length))
     }
 
-    /// Writes where [`Self::begin`] erased, and reports the size of each acknowledged block.
-    pub(super) fn write(&mut self, data: &[u8], mut taken: impl FnMut(usize)) -> Result<(), Error> {
-        for (sequence, data) in (0..).zip(data.chunks(BLOCK)) {
-            let command = Command::FlashData { data, pad_to: BLOCK, pad_byte: 0xFF, sequence };
-            for attempt in 1.. {
-                match self.send(command, CommandType::FlashData.timeout()) {
-                    Ok(()) => break,
-                    // Only a refused block is known not to have been written.
-                    Err(Error::RomError(_)) if attempt < BLOCK_ATTEMPTS => {}
-                    Err(error) => return Err(error),
-                }
-            }
-            taken(data.len());
+    /// Writes at `address`, where [`Self::begin`] erased, and reports the size of each block taken.
+    pub(super) fn write(
+        &mut self,
+        address: u32,
+        data: &[u8],
+        mut taken: impl FnMut(usize),
+    ) -> Result<()> {
+        let mut sequence = 0;
+        for (address, block) in (address..).step_by(BLOCK).zip(data.chunks(BLOCK)) {
+            self.write_block(address, block, &mut sequence)?;
+            taken(block.len());
         }
         Ok(())
+    }
+
+    /// The ROM counts each block whose header it accepts, but moves on in the flash only after one
+    /// that it has written. So a block may have to be sent again under the next number.
+    fn write_block(&mut self, address: u32, data: &[u8], sequence: &mut u32) -> Result<()> {
+        for _ in 0..BLOCK_ATTEMPTS {
+            let refusal = self.offer(data, *sequence)?;
+            *sequence += u32::from(refusal != Some(BAD_HEADER));
+            match refusal {
+                None => return Ok(()),
+                Some(BAD_HEADER | BAD_CHECKSUM) => {}
+                // No second attempt: some flash chips corrupt a page that is written twice.
+                Some(BAD_READ_BACK) => {
+                    bail!("the flash does not hold what was written at {address:#x}")
+                }
+                Some(code) => bail!("the ROM refused the block for {address:#x} with code {code}"),
+            }
+        }
+        bail!("the block for {address:#x} arrived damaged {BLOCK_ATTEMPTS} times")
+    }
+
+    /// The ROM's reason, if it refuses the block. espflash's own `command` keeps that private.
+    fn offer(&mut self, data: &[u8], sequence: u32) -> Result<Option<u8>> {
+        let kind = CommandType::FlashData;
+        let reply = self.connection.with_timeout(kind.timeout(), |connection| {
+            connection.write_command(Command::FlashData {
+                data,
+                pad_to: BLOCK,
+                pad_byte: 0xFF,
+                sequence,
+            })?;
+            for _ in 0..STRAY_REPLIES {
+                let reply = connection.read_response_for_command(kind)?;
+                if let Some(reply) = reply.filter(|reply| reply.return_op == kind as u8) {
+                    return Ok(Some(reply));
+                }
+            }
+            Ok(None)
+        })?;
+        let Some(reply) = reply else { bail!("the board's answers make no sense") };
+        Ok((reply.status != 0).then_some(reply.error))
     }
 
     /// Leaves the loader for the firmware. The chip may be gone before it answers.

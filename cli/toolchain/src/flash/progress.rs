@@ -14,6 +14,8 @@ pub enum FlashProgress<'a> {
     FoundBoard {
         flash_size: u32,
     },
+    /// The SDK's own entry point would patch this flash chip, and ours does not.
+    UnpatchedFlash,
     /// The node has this key, the user has none, and the node stays locked.
     KeepingUnknownKey(KeyId),
     RemovingKey(KeyId),

@@ -1,5 +1,7 @@
 //! Reading the flash chip. The ROM has no command for it, but it lets us drive the SPI controller.
 
+use std::time::{Duration, Instant};
+
 use espflash::Error;
 use espflash::connection::Connection;
 
@@ -17,7 +19,24 @@ const PHASE_OUT: u32 = 1 << 27;
 const EIGHT_BIT_OPCODE: u32 = 7 << 28;
 
 const READ_DATA: u32 = 0x03;
+const READ_STATUS: u32 = 0x05;
 const READ_JEDEC_ID: u32 = 0x9F;
+
+const BUSY: u8 = 1;
+/// Writing the status register typically takes 10 ms.
+const LONGEST_BUSY: Duration = Duration::from_secs(2);
+
+/// A busy chip ignores every other command. One that is missing may look busy for ever, so this
+/// gives up quietly, and leaves the verdict to the id.
+pub(super) fn wait_while_busy(connection: &mut Connection) -> Result<(), Error> {
+    configured(connection, READ_STATUS, 0, 1, |connection| {
+        let (start, mut status) = (Instant::now(), [BUSY]);
+        while status[0] & BUSY != 0 && start.elapsed() < LONGEST_BUSY {
+            transfer(connection, 0, &mut status)?;
+        }
+        Ok(())
+    })
+}
 
 /// The chip's JEDEC id: manufacturer, type and capacity.
 pub(super) fn jedec_id(connection: &mut Connection) -> Result<[u8; 3], Error> {

@@ -1,4 +1,5 @@
 use std::collections::HashMap;
+use std::time::Duration;
 
 use super::Flash;
 
@@ -10,8 +11,11 @@ const WRITE_REG: u8 = 0x09;
 const READ_REG: u8 = 0x0A;
 
 const INVALID_MESSAGE: u8 = 0x05;
-const FAILED_TO_ACT: u8 = 0x06;
 const BAD_CHECKSUM: u8 = 0x07;
+const BAD_READ_BACK: u8 = 0x08;
+
+/// A reply, and the marks at both ends of it and of its request.
+const EXCHANGE_OVERHEAD: usize = 14;
 
 const MAGIC: u32 = 0x4000_1000;
 const SPI_COMMAND: u32 = 0x6000_0200;
@@ -29,19 +33,28 @@ pub struct Chip {
     pub operations_left: Option<usize>,
     /// This many data blocks arrive damaged.
     pub damaged_blocks: usize,
-    /// Erases and writes are acknowledged, and change nothing.
+    /// After those, this many arrive with a damaged sequence number.
+    pub damaged_headers: usize,
+    /// The model's time passes only as bytes cross the line, at this rate.
+    pub baud: u32,
+    /// How long the flash takes to write its status register.
+    pub status_write: Duration,
+    /// Writing leaves the lowest bit wrong at each of these addresses.
+    pub bad_bits: Vec<u32>,
+    /// Erases and writes change nothing.
     pub write_protected: bool,
     /// When set, gets a copy of the flash after each erase and write.
     pub history: Option<Vec<Flash>>,
     registers: HashMap<u32, u32>,
     synced: bool,
+    /// Until this has passed, the flash answers only a request for its status.
+    busy_for: Duration,
     /// The flash pins are connected by the first `FLASH_BEGIN`.
     download: Option<Download>,
 }
 
 struct Download {
     address: u32,
-    blocks: u32,
     block_size: u32,
     next: u32,
 }
@@ -62,10 +75,15 @@ impl Chip {
             in_loader: true,
             operations_left: None,
             damaged_blocks: 0,
+            damaged_headers: 0,
+            baud: 115_200,
+            status_write: Duration::from_millis(10),
+            bad_bits: Vec::new(),
             write_protected: false,
             history: None,
             registers,
             synced: false,
+            busy_for: Duration::ZERO,
             download: None,
         }
     }
@@ -86,6 +104,8 @@ impl Chip {
         if !self.in_loader || !self.synced || self.operations_left == Some(0) {
             return Vec::new();
         }
+        let bits = 10 * (packet.len() + EXCHANGE_OVERHEAD) as u64;
+        self.busy_for = self.busy_for.saturating_sub(Duration::from_secs(bits) / self.baud);
         let whole = usize::from(u16::from_le_bytes([*low, *high])) == body.len();
         let result = if whole { self.run(*command, *checksum, body) } else { Err(INVALID_MESSAGE) };
         let mut reply = vec![1, *command, 2, 0];
@@ -107,8 +127,10 @@ impl Chip {
                     self.registers.insert(address, value);
                 }
             }
-            (FLASH_BEGIN, &[erase, blocks, block_size, address]) => {
-                self.download = Some(Download { address, blocks, block_size, next: 0 });
+            (FLASH_BEGIN, &[erase, _blocks, block_size, address]) => {
+                self.download = Some(Download { address, block_size, next: 0 });
+                // The ROM clears the flash's protection, and waits for that only in order to erase.
+                self.busy_for = if erase == 0 { self.status_write } else { Duration::ZERO };
                 self.erase(address as usize / 4096, erase.div_ceil(4096) as usize);
             }
             (FLASH_DATA, &[length, sequence, 0, 0, ..]) if length as usize == body.len() - 16 => {
@@ -130,19 +152,35 @@ impl Chip {
         }
     }
 
-    fn write(&mut self, sequence: u32, checksum: u8, data: &[u8]) -> Result<(), u8> {
-        let download = self.download.as_mut().ok_or(FAILED_TO_ACT)?;
-        if self.damaged_blocks > 0 || data.iter().fold(0xEF, |sum, byte| sum ^ byte) != checksum {
-            self.damaged_blocks = self.damaged_blocks.saturating_sub(1);
-            return Err(BAD_CHECKSUM);
+    /// The sequence number says nothing of where a block goes: the address moves on only after a
+    /// block has been written and read back, while the number moves on before the checksum is tried.
+    fn write(&mut self, mut sequence: u32, checksum: u8, data: &[u8]) -> Result<(), u8> {
+        let damaged = take_one(&mut self.damaged_blocks);
+        if !damaged && take_one(&mut self.damaged_headers) {
+            sequence ^= 0x100;
         }
-        let expected = sequence == download.next && sequence < download.blocks;
-        if !expected || data.len() != download.block_size as usize {
-            return Err(FAILED_TO_ACT);
+        let download = self.download.as_mut().ok_or(INVALID_MESSAGE)?;
+        let fits = data.len() <= download.block_size as usize && data.len().is_multiple_of(4);
+        if sequence != download.next || !fits {
+            return Err(INVALID_MESSAGE);
         }
         download.next += 1;
-        let address = download.address + sequence * download.block_size;
-        self.change(|flash| flash.write(address, data));
+        if damaged || checksum_of(data) != checksum {
+            return Err(BAD_CHECKSUM);
+        }
+
+        let address = download.address;
+        let stored: Vec<u8> = (address..)
+            .zip(data)
+            .map(|(at, byte)| byte ^ u8::from(self.bad_bits.contains(&at)))
+            .collect();
+        self.change(|flash| flash.write(address, &stored));
+        if checksum_of(&self.flash.read(address, data.len())) != checksum {
+            return Err(BAD_READ_BACK);
+        }
+        if let Some(download) = &mut self.download {
+            download.address += data.len() as u32;
+        }
         Ok(())
     }
 
@@ -169,6 +207,8 @@ impl Chip {
         let [high, middle, low, _] = self.register(SPI_BUFFER).to_le_bytes();
         let mut received = match (self.register(SPI_OPCODE), sent) {
             _ if self.download.is_none() => Vec::new(),
+            (0x7000_0005, 0) => vec![u8::from(!self.busy_for.is_zero())],
+            _ if !self.busy_for.is_zero() => vec![0xFF; wanted],
             (0x7000_009F, 0) => self.flash.jedec_id(),
             (0x7000_0003, 3) => self.flash.read(u32::from_be_bytes([0, high, middle, low]), wanted),
             _ => Vec::new(),
@@ -183,4 +223,14 @@ impl Chip {
     fn register(&self, address: u32) -> u32 {
         self.registers.get(&address).copied().unwrap_or(0)
     }
+}
+
+fn checksum_of(data: &[u8]) -> u8 {
+    data.iter().fold(0xEF, |sum, byte| sum ^ byte)
+}
+
+fn take_one(count: &mut usize) -> bool {
+    let had_one = *count > 0;
+    *count -= usize::from(had_one);
+    had_one
 }

@@ -8,13 +8,20 @@ pub struct Flash {
     written: Vec<bool>,
     /// Pages written twice between erases, which some ESP-01 flash chips corrupt.
     pub rewrites: usize,
+    /// The first two bytes of its JEDEC id. A Winbond's, unless a test changes them.
+    pub maker_and_type: [u8; 2],
 }
 
 impl Flash {
     /// A chip that held something else before, so that a missed erase shows.
     pub fn used(size: usize) -> Self {
         assert!(size.is_power_of_two());
-        Self { bytes: vec![0x5A; size], written: vec![true; size / PAGE], rewrites: 0 }
+        Self {
+            bytes: vec![0x5A; size],
+            written: vec![true; size / PAGE],
+            rewrites: 0,
+            maker_and_type: [0xEF, 0x40],
+        }
     }
 
     /// Whether firmware could write here without erasing first.
@@ -43,8 +50,9 @@ impl Flash {
         }
     }
 
-    /// The manufacturer (Winbond), the memory type, and the size as a power of two.
+    /// The maker, the memory type, and the size as a power of two.
     pub(super) fn jedec_id(&self) -> Vec<u8> {
-        vec![0xEF, 0x40, self.bytes.len().ilog2() as u8]
+        let [maker, kind] = self.maker_and_type;
+        vec![maker, kind, self.bytes.len().ilog2() as u8]
     }
 }
