@@ -1,4 +1,5 @@
 //! Stand-ins and helpers for tests and benchmarks.
+pub mod bundle;
 pub mod classic;
 pub mod cluster;
 pub mod dns;

@@ -1,0 +1,64 @@
+//! The scenarios. To add one, write a function that panics when it fails, and give it a row here.
+
+mod cluster;
+mod cuts;
+mod flashing;
+mod load;
+mod recovery;
+mod serving;
+mod updates;
+mod wifi;
+
+use crate::site::Site;
+use crate::target::App::{self, Full, Probe, Released};
+
+pub struct Scenario {
+    pub name: &'static str,
+    pub shows: &'static str,
+    pub run: fn(&Site<'_>),
+    /// What it needs besides `full`, if anything.
+    app: App,
+}
+
+const fn row(name: &'static str, app: App, run: fn(&Site<'_>), shows: &'static str) -> Scenario {
+    Scenario { name, shows, run, app }
+}
+
+#[rustfmt::skip]
+pub const SCENARIOS: &[Scenario] = &[
+    row("flash-speeds", Full, flashing::at_each_speed, "`spore flash` through the ROM's loader, at each baud rate"),
+    row("flash-checksum", Full, flashing::over_a_noisy_line, "`spore flash` survives a damaged block"),
+    row("serve", Full, serving::serves, "A new node joins by WPA2, and serves the API, WebSockets and mDNS"),
+    row("setup", Full, wifi::first_setup, "First set-up through the access point"),
+    row("router", Full, wifi::router_returns, "The router goes away for five minutes, and returns"),
+    row("update", Full, updates::both_slots, "An open update, a signed one, and a rollback"),
+    row("update-release", Released, updates::from_the_release, "8c1e92d updates to today's firmware and back, with its config and key"),
+    row("cluster-open", Full, cluster::open, "Three chips exchange events, and take an `ota all`"),
+    row("cluster-locked", Full, cluster::locked, "The same, locked"),
+    row("burst", Probe, cluster::burst, "A burst of 64 cluster events reaches a peer whole"),
+    row("callers", Full, load::ten_callers, "Ten callers at once, again and again, are answered within 2 s"),
+    row("hang", Probe, recovery::hang, "An image that hangs rolls back as `hung`"),
+    row("hang-masked", Probe, recovery::hang_masked, "The same, with interrupts off"),
+    row("heap-small", Probe, recovery::small_heap, "Restart, config and rollback get through on a small heap"),
+    row("heap-fragmented", Probe, recovery::fragmented_heap, "The same, on a fragmented heap"),
+    row("cut-upload", Full, cuts::upload, "A power cut at a seeded sample of an upload's erases and programs"),
+    row("cut-activation", Full, cuts::activation, "A power cut at each erase and program of an activation"),
+    row("cut-confirmation", Full, cuts::confirmation, "The same, of a confirmation"),
+    row("cut-rollback", Full, cuts::rollback, "The same, of a rollback"),
+    row("soak", Full, load::soak, "An hour under load, with no fall in free heap"),
+];
+
+/// Those whose names contain one of `filters`, or all if there is none.
+pub fn matching(filters: &[String]) -> Result<Vec<&'static Scenario>, String> {
+    if let Some(idle) = filters.iter().find(|it| !SCENARIOS.iter().any(|s| s.name.contains(*it))) {
+        return Err(format!("No scenario's name contains '{idle}': --list shows them."));
+    }
+    let chosen = |name: &str| filters.is_empty() || filters.iter().any(|it| name.contains(it));
+    Ok(SCENARIOS.iter().filter(|scenario| chosen(scenario.name)).collect())
+}
+
+/// The apps whose bundles these scenarios need.
+pub fn apps(scenarios: &[&Scenario]) -> Vec<App> {
+    let needed = |app: &App| *app == Full || scenarios.iter().any(|it| it.app == *app);
+    App::ALL.into_iter().filter(needed).collect()
+}
