@@ -68,8 +68,10 @@ bool wifi_softap_set_config_current(struct softap_config *config);
 uint8_t wifi_softap_get_station_num(void);
 
 extern struct tcp_pcb *tcp_tw_pcbs;
+extern struct netif *netif_list;
 
 struct pbuf *pbuf_alloc(pbuf_layer layer, uint16_t len, pbuf_type kind);
+void pbuf_ref(struct pbuf *packet);
 uint8_t pbuf_free(struct pbuf *packet);
 
 int8_t espconn_tcp_set_max_con(uint8_t count);

@@ -7,31 +7,54 @@ use core::ptr::NonNull;
 
 use crate::sdk::system::*;
 
-/// This many bytes of heap stay free for Wi-Fi and for lwIP's acknowledgements.
-const HEAP_RESERVE: u32 = 4096;
+/// How many bytes of heap stay free for Wi-Fi and for lwIP's acknowledgements.
+#[derive(Clone, Copy)]
+pub(crate) enum Reserve {
+    Whole = 4096,
+    /// For a short request and its reply, so that a node that is out of heap can still be rescued.
+    Least = 1536,
+}
+
 const END_OF_DATA_RAM: usize = 0x4000_0000;
 
 pub(crate) fn is_in_ram(bytes: *const u8) -> bool {
     bytes.addr() < END_OF_DATA_RAM
 }
 
-/// Whether the heap can give `bytes` and keep its reserve.
-pub(crate) fn can_spare(bytes: u32) -> bool {
-    system_get_free_heap_size() >= HEAP_RESERVE + bytes
+/// Whether the heap can give `bytes` in all and keep the reserve.
+pub(crate) fn can_spare(bytes: u32, reserve: Reserve) -> bool {
+    system_get_free_heap_size() >= reserve as u32 + bytes
+}
+
+/// Whether the heap has so many blocks of a size. Only trying tells: a busy heap has kilobytes in
+/// small holes.
+pub(crate) fn has_blocks(count: u32, size: u32) -> bool {
+    count == 0
+        || take(size as usize).is_some_and(|block| {
+            let has_others = has_blocks(count - 1, size);
+            // SAFETY: the block was never used.
+            unsafe { free(block) };
+            has_others
+        })
 }
 
 /// Uninitialised room for a `T`.
 pub(crate) fn allocate<T>() -> Option<NonNull<T>> {
+    allocate_keeping(Reserve::Whole)
+}
+
+pub(crate) fn allocate_keeping<T>(reserve: Reserve) -> Option<NonNull<T>> {
     const { assert!(align_of::<T>() <= 4) };
-    if !can_spare(size_of::<T>() as u32) {
-        return None;
-    }
+    can_spare(size_of::<T>() as u32, reserve).then(|| take(size_of::<T>()))?.map(NonNull::cast)
+}
+
+fn take(size: usize) -> Option<NonNull<u8>> {
     // SAFETY: the file name is a C string.
-    NonNull::new(unsafe { pvPortMalloc(size_of::<T>(), c"".as_ptr(), 0, false) }.cast())
+    NonNull::new(unsafe { pvPortMalloc(size, c"".as_ptr(), 0, false) }.cast())
 }
 
 /// # Safety
-/// The block came from [`allocate`] and is not used again.
+/// The block came from the heap and is not used again.
 pub(crate) unsafe fn free<T>(block: NonNull<T>) {
     // SAFETY: the caller's promise.
     unsafe { vPortFree(block.as_ptr().cast(), c"".as_ptr(), 0) }

@@ -7,7 +7,9 @@ mod arp;
 mod connection;
 mod dns;
 mod queue;
+mod room;
 mod tcp;
+mod transmit;
 mod udp;
 
 use core::net::{Ipv4Addr, SocketAddrV4};
@@ -15,16 +17,27 @@ use core::ops::Range;
 
 use spore_node::board::{Channel, Network, Ports, Socket, TcpState};
 
-pub(crate) use self::tcp::{all_closed, close_all};
+pub(crate) use self::tcp::close_all;
 use crate::sdk::wifi::{SOFTAP_IF, STATION_IF};
 use crate::{Chip, radio};
 
-/// Sends what the engine's turn wrote. If a connection waits for something that has no callback,
+/// About the time that the radio takes to send a frame or two.
+const RADIO_RECHECK_MS: u32 = 1;
+
+/// Sends what the engine's turn wrote. If output waits for something that has no callback,
 /// such as free heap, returns the milliseconds after which to call this again.
 pub(crate) fn flush() -> Option<u32> {
+    transmit::flush();
     udp::rejoin_mdns_group();
     dns::listen_if_needed();
-    tcp::flush()
+    let recheck_ms = tcp::flush();
+    room::end_turn();
+    if transmit::is_idle() { recheck_ms } else { Some(RADIO_RECHECK_MS) }
+}
+
+/// Whether each connection has ended, and the radio has been given all that was sent.
+pub(crate) fn all_closed() -> bool {
+    tcp::all_closed() && transmit::is_idle()
 }
 
 impl Network for Chip {
@@ -46,6 +59,10 @@ impl Network for Chip {
 
     fn udp_broadcast(&mut self, bytes: &[u8]) {
         udp::broadcast(bytes);
+    }
+
+    fn udp_is_crowded(&self) -> bool {
+        transmit::is_crowded()
     }
 
     fn knows_link_address(&self, host: Ipv4Addr) -> bool {

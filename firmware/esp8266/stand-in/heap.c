@@ -7,8 +7,8 @@ extern uint8_t _heap_start[];
 /* What SDK v3.0.6 takes in statics, and an estimate of what it allocates to join a network. */
 enum { SDK_STATICS = 26112, SDK_ALLOCATIONS = 4096, HEAP_END = 0x3FFFC000 };
 enum { FREE = 0xF4EEB10C, TAKEN = 0x7A4EB10C };
-/* lwIP's room for the headers below the payload. */
-enum { HEADROOM = 92 };
+/* With our larger struct, as much as lwIP's room for the headers below the payload. */
+enum { HEADROOM = 84 };
 enum { RADIO_BUFFERS = 7 };
 
 struct block { uint32_t size, state; };
@@ -64,7 +64,7 @@ void vPortFree(void *pointer, const char *file, unsigned line) {
 struct pbuf *pbuf_alloc(pbuf_layer layer, uint16_t len, pbuf_type kind) {
     RULE(layer == PBUF_TRANSPORT && kind == PBUF_RAM, "the stand-in has only transport pbufs");
     struct pbuf *packet = pvPortMalloc(sizeof *packet + HEADROOM + len, "", 0, false);
-    if (packet) *packet = (struct pbuf){NULL, (uint8_t *)(packet + 1) + HEADROOM, len, len, NULL};
+    if (packet) *packet = (struct pbuf){NULL, (uint8_t *)(packet + 1) + HEADROOM, len, len, .ref = 1};
     return packet;
 }
 
@@ -74,14 +74,19 @@ struct pbuf *radio_packet(const void *bytes, uint32_t len) {
         if (radio[i].held) continue;
         radio[i].held = true;
         radio[i].packet =
-            (struct pbuf){NULL, memcpy(radio[i].bytes + 1, bytes, len), len, len, &radio[i].held};
+            (struct pbuf){NULL, memcpy(radio[i].bytes + 1, bytes, len), len, len, .ref = 1};
+        radio[i].packet.radio_buffer_held = &radio[i].held;
         return &radio[i].packet;
     }
     broken_rule("received packets must be freed, or the radio runs out of buffers");
 }
 
+void pbuf_ref(struct pbuf *packet) { packet->ref++; }
+
 uint8_t pbuf_free(struct pbuf *packet) {
     if ((uint32_t)packet >= (uint32_t)first) {
+        RULE(((struct block *)packet - 1)->state == TAKEN, "a packet must be freed once");
+        if (--packet->ref > 0) return 0;
         vPortFree(packet, "", 0);
     } else {
         RULE(*packet->radio_buffer_held, "a received packet must be freed once");

@@ -57,6 +57,7 @@ _Noreturn void run_sdk(void) {
     context = INIT;
     user_init();
     context = CALLBACK;
+    start_interface();
     start_wifi();
     if (init_done) init_done();
 
@@ -67,6 +68,7 @@ _Noreturn void run_sdk(void) {
         wait_for_events();
         run_timers();
         run_task_if_posted();
+        free_transmit_buffers();
         usage.busy_ticks += ticks() - start;
     }
 }

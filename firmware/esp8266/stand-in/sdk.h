@@ -89,7 +89,25 @@ struct pbuf {
     struct pbuf *next;
     uint8_t *payload;
     uint16_t tot_len, len;
+    uint16_t ref, port;
     bool *radio_buffer_held;
+    /* These and the port stand for the headers. */
+    void (*leave)(struct pbuf *);
+    uint32_t to;
+};
+
+struct netif {
+    struct netif *next;
+    uint8_t padding_4[20];
+    err_t (*linkoutput)(struct netif *, struct pbuf *);
+};
+
+/* Written and not yet acknowledged. */
+struct tcp_seg {
+    struct tcp_seg *next;
+    struct pbuf *p;
+    uint16_t len, acknowledged;
+    bool sent;
 };
 
 /* Padded to lwIP's offsets, and to its size, which counts against the heap. */
@@ -101,9 +119,14 @@ struct tcp_pcb {
     uint16_t local_port, remote_port;
     uint8_t flags, padding_37[7];
     uint16_t rcv_wnd, rcv_ann_wnd;
-    uint8_t padding_48[66];
+    uint8_t padding_48[12];
+    uint16_t mss;
+    uint8_t padding_62[52];
     uint16_t snd_buf, snd_queuelen;
-    uint8_t padding_118[58];
+    uint8_t padding_118[6];
+    /* Here it ends with the segments that are still unsent. */
+    struct tcp_seg *unacked;
+    uint8_t padding_128[48];
 };
 
 struct netif;

@@ -57,6 +57,11 @@ extern uint32_t lowest_free_heap;
 void start_heap(void);
 struct pbuf *radio_packet(const void *bytes, uint32_t len);
 
+/* transmit.c. `leave`, if given, hands the packet to the runner once the radio takes it. */
+err_t transmit(struct pbuf *packet, void (*leave)(struct pbuf *), uint32_t to, uint16_t port);
+void free_transmit_buffers(void);
+void start_interface(void);
+
 /* wifi.c, udp.c, tcp-events.c */
 bool is_online(void);
 void start_wifi(void);

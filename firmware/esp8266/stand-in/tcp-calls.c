@@ -13,13 +13,17 @@ struct link *link_of(struct tcp_pcb *pcb) {
     broken_rule("a pcb must not be used once it is closed or has failed");
 }
 
+void free_first_segment(struct tcp_seg **list) {
+    struct tcp_seg *first = *list;
+    *list = first->next;
+    pbuf_free(first->p);
+    vPortFree(first, "", 0);
+}
+
 void end_link(struct link *link, err_t error) {
     struct tcp_pcb *pcb = link->pcb;
     link->pcb = NULL;
-    for (struct segment *next; link->segments; link->segments = next) {
-        next = link->segments->next;
-        vPortFree(link->segments, "", 0);
-    }
+    while (pcb->unacked) free_first_segment(&pcb->unacked);
     if (link->refused) pbuf_free(link->refused);
     if (error == ERR_OK && link->established && !link->peer_finished) {
         /* Whoever closes first keeps the pcb, in TIME_WAIT. */
@@ -44,6 +48,7 @@ struct tcp_pcb *tcp_new(void) {
     struct tcp_pcb *pcb = pvPortMalloc(sizeof *pcb, "", 0, false);
     if (!pcb) return NULL;
     *pcb = (struct tcp_pcb){.snd_buf = TCP_SND_BUF, .rcv_wnd = TCP_WND, .rcv_ann_wnd = TCP_WND};
+    pcb->mss = TCP_MSS;
     memset(link, 0, offsetof(struct link, arriving));
     link->id = -1;
     return link->pcb = pcb;
@@ -106,22 +111,46 @@ void tcp_recved(struct tcp_pcb *pcb, uint16_t len) {
     send(TCP_RECEIVED, link->id, len, NULL, 0);
 }
 
+/* Like lwIP's, it takes the heap for a whole segment, however little is written. */
+static struct tcp_seg *new_segment(struct tcp_pcb *pcb) {
+    struct pbuf *packet = pbuf_alloc(PBUF_TRANSPORT, pcb->mss, PBUF_RAM);
+    if (!packet) return NULL;
+    struct tcp_seg *segment = pvPortMalloc(sizeof *segment, "", 0, false);
+    if (segment) *segment = (struct tcp_seg){.p = packet};
+    if (!segment) pbuf_free(packet);
+    return segment;
+}
+
+static uint32_t room_in(struct tcp_seg *segment) {
+    return segment->sent ? 0 : segment->p->len - segment->len;
+}
+
+/* Adds all the segments that `len` more bytes need, or none. */
+static bool make_room(struct tcp_pcb *pcb, uint32_t len) {
+    struct tcp_seg **end = &pcb->unacked;
+    uint32_t room = 0, count = pcb->snd_queuelen;
+    for (; *end; end = &(*end)->next) room += room_in(*end);
+    for (struct tcp_seg **at = end; room < len; at = &(*at)->next, room += pcb->mss) {
+        if (++count > TCP_SND_QUEUELEN || !(*at = new_segment(pcb))) {
+            while (*end) free_first_segment(end);
+            return false;
+        }
+    }
+    pcb->snd_queuelen = count;
+    return true;
+}
+
 err_t tcp_write(struct tcp_pcb *pcb, const void *bytes, uint16_t len, uint8_t flags) {
     struct link *link = link_of(pcb);
     RULE(link->established, "a connection must be established to be written to");
     RULE(flags & TCP_WRITE_FLAG_COPY, "written bytes must be copied");
     if (len > 0) RULE_IN_RAM(bytes);
     RULE(len <= pcb->snd_buf, "a write must fit the send buffer");
-    for (struct segment **at = &link->segments; len > 0; at = &(*at)->next) {
-        if (!*at) {
-            if (pcb->snd_queuelen == TCP_SND_QUEUELEN) return ERR_MEM;
-            if (!(*at = pvPortMalloc(sizeof **at, "", 0, false))) return ERR_MEM;
-            memset(*at, 0, offsetof(struct segment, headers));
-            pcb->snd_queuelen++;
-        }
-        uint32_t room = (*at)->sent ? 0 : TCP_MSS - (*at)->len, piece = len < room ? len : room;
-        memcpy((*at)->bytes + (*at)->len, bytes, piece);
-        (*at)->len += piece;
+    if (!make_room(pcb, len)) return ERR_MEM;
+    for (struct tcp_seg *segment = pcb->unacked; len > 0; segment = segment->next) {
+        uint32_t room = room_in(segment), piece = len < room ? len : room;
+        memcpy(segment->p->payload + segment->len, bytes, piece);
+        segment->len += piece;
         pcb->snd_buf -= piece;
         bytes = (const uint8_t *)bytes + piece;
         len -= piece;
@@ -129,20 +158,43 @@ err_t tcp_write(struct tcp_pcb *pcb, const void *bytes, uint16_t len, uint8_t fl
     return ERR_OK;
 }
 
+/* A frame can outlast its connection. */
+static void leave_for_runner(struct pbuf *packet) {
+    for (struct link *link = links; link < links + MAX_LINKS; link++) {
+        if (link->pcb && link->id == packet->to) send(TCP_WRITE, link->id, 0, packet->payload, packet->len);
+    }
+}
+
+/* lwIP counts a segment that is refused as sent, and repeats it only after a timeout. */
+static void transmit_segment(struct link *link, struct tcp_seg *segment) {
+    segment->p->len = segment->len;
+    segment->sent = true;
+    RULE(transmit(segment->p, leave_for_runner, link->id, 0) == ERR_OK,
+         "a segment that finds no transmit buffer must be kept, or its peer stalls");
+}
+
+/* The runner needs no frame to start or end a stream, but each takes a buffer. */
+void transmit_empty_segment(void) {
+    struct pbuf *packet = pbuf_alloc(PBUF_TRANSPORT, 0, PBUF_RAM);
+    if (!packet) return;
+    transmit(packet, NULL, 0, 0);
+    pbuf_free(packet);
+}
+
 /* Nothing leaves without it or an acknowledgement, so a forgotten call shows as a stall. */
 err_t tcp_output(struct tcp_pcb *pcb) {
     struct link *link = link_of(pcb);
-    for (struct segment *segment = link->segments; segment; segment = segment->next) {
-        bool is_gathering = segment != link->segments && !segment->next && segment->len < TCP_MSS;
+    for (struct tcp_seg *segment = pcb->unacked; segment; segment = segment->next) {
+        if (segment->sent) continue;
+        bool is_gathering = segment != pcb->unacked && !segment->next && segment->len < pcb->mss;
         if (is_gathering && !(pcb->flags & TF_NODELAY)) break;
-        if (!segment->sent) send(TCP_WRITE, link->id, 0, segment->bytes, segment->len);
-        segment->sent = true;
+        transmit_segment(link, segment);
     }
     return ERR_OK;
 }
 
 void finish_closing(struct link *link) {
-    if (link->closed && !link->segments) {
+    if (link->closed && !link->pcb->unacked) {
         send(TCP_CLOSE, link->id, 0, NULL, 0);
         end_link(link, ERR_OK);
     }
@@ -153,6 +205,7 @@ err_t tcp_close(struct tcp_pcb *pcb) {
     RULE(pcb->rcv_wnd == TCP_WND, "unread bytes must be consumed first, or closing resets the peer");
     pcb->flags |= TF_NODELAY;
     tcp_output(pcb);
+    if (link->established) transmit_empty_segment();
     link->closed = true;
     finish_closing(link);
     return ERR_OK;

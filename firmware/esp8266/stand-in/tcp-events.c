@@ -54,13 +54,12 @@ static void offer_refused(void *unused) {
 static void acknowledge(struct link *link, uint32_t count) {
     link->pcb->snd_buf += count;
     for (uint32_t left = count; left > 0;) {
-        struct segment *first = link->segments;
+        struct tcp_seg *first = link->pcb->unacked;
         uint32_t open = first->len - first->acknowledged, piece = left < open ? left : open;
         left -= piece;
         if ((first->acknowledged += piece) == first->len) {
-            link->segments = first->next;
             link->pcb->snd_queuelen--;
-            vPortFree(first, "", 0);
+            free_first_segment(&link->pcb->unacked);
         }
     }
     if (link->on_sent && !survived(link, link->on_sent(link->argument, link->pcb, count))) return;
@@ -76,6 +75,7 @@ static void arrive(uint32_t id, uint32_t address, uint16_t port) {
     link->established = true;
     pcb->remote_ip.addr = address;
     pcb->remote_port = port;
+    transmit_empty_segment();
     err_t result = listener->on_accept(listener->argument, pcb, ERR_OK);
     if (survived(link, result) && result != ERR_OK) reset_link(link);
 }
@@ -113,6 +113,7 @@ void handle_tcp_event(struct message message, const uint8_t *payload) {
         break;
     case FINISHED:
         link->peer_finished = true;
+        transmit_empty_segment();
         deliver(link);
         break;
     case ACKNOWLEDGED:

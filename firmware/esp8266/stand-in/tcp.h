@@ -5,14 +5,6 @@
 
 enum { MAX_LINKS = 24 };
 
-/* Written and not yet acknowledged. Like lwIP's, it takes a whole segment of heap. */
-struct segment {
-    struct segment *next;
-    uint16_t len, acknowledged;
-    bool sent;
-    uint8_t headers[128], bytes[TCP_MSS];
-};
-
 /* What lwIP keeps in a pcb, and the bytes that are still on their way to it. */
 struct link {
     struct tcp_pcb *pcb;
@@ -25,7 +17,6 @@ struct link {
     err_t (*on_receive)(void *, struct tcp_pcb *, struct pbuf *, err_t);
     err_t (*on_sent)(void *, struct tcp_pcb *, uint16_t);
     void (*on_error)(void *, err_t);
-    struct segment *segments;
     struct pbuf *refused;
     uint32_t arriving_len;
     uint8_t arriving[TCP_WND];
@@ -37,4 +28,6 @@ extern uint32_t max_established;
 struct link *link_of(struct tcp_pcb *pcb);
 /* Frees the pcb, after telling its owner unless the error is ERR_OK. */
 void end_link(struct link *link, err_t error);
+void free_first_segment(struct tcp_seg **list);
+void transmit_empty_segment(void);
 void finish_closing(struct link *link);

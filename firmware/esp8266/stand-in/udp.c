@@ -48,17 +48,18 @@ void udp_recv(struct udp_pcb *pcb,
     pcb->argument = argument;
 }
 
+static void leave_for_runner(struct pbuf *packet) {
+    send(UDP_SEND, packet->to, packet->port, packet->payload, packet->len);
+}
+
 err_t udp_sendto(struct udp_pcb *pcb, struct pbuf *packet, ip_addr_t *address, uint16_t port) {
     RULE_IN_RAM(address);
     RULE_IN_RAM(packet->payload);
     RULE(packet->len <= LARGEST_DATAGRAM, "a datagram must fit one frame");
     if (!is_online()) return ERR_RTE;
     if (!arp_deliver(address->addr)) return ERR_OK;
-    if (pcb == cluster) send(UDP_SEND, address->addr, port, packet->payload, packet->len);
-    if (pcb == dns) {
-        send(UDP_SEND, with_prefix(address->addr, RUNNERS_PREFIX), port, packet->payload, packet->len);
-    }
-    return ERR_OK;
+    uint32_t to = pcb == dns ? with_prefix(address->addr, RUNNERS_PREFIX) : address->addr;
+    return transmit(packet, pcb == cluster || pcb == dns ? leave_for_runner : NULL, to, port);
 }
 
 static err_t change_group(ip_addr_t *interface, ip_addr_t *group) {

@@ -130,6 +130,11 @@ pub trait Network {
     fn udp_send(&mut self, channel: Channel, to: SocketAddrV4, bytes: &[u8]);
     /// Sends to the cluster port of every node on the subnet. It may come back to this one.
     fn udp_broadcast(&mut self, bytes: &[u8]);
+    /// Whether so many datagrams have yet to leave that the engine should keep back its events.
+    #[doc(hidden)]
+    fn udp_is_crowded(&self) -> bool {
+        false
+    }
     /// A datagram to any other host must wait for ARP, and meanwhile holds a place in a small table.
     #[doc(hidden)]
     fn knows_link_address(&self, _host: Ipv4Addr) -> bool {

@@ -33,12 +33,13 @@ fn an_sdk_whose_headers_disagree_is_refused() {
     for name in ["igmp", "tcp", "tcp_impl", "udp"] {
         spore.write(&format!("sdk/third_party/include/lwip/{name}.h"), "");
     }
+    spore.write("sdk/third_party/include/netif/etharp.h", "");
     for name in ["espconn", "mem", "osapi", "upgrade", "user_interface", "version"] {
         spore.write(&format!("sdk/include/{name}.h"), "");
     }
     let types = fs::read_to_string(board.join("stand-in/sdk.h")).unwrap();
     let types = types.replace("#include \"../link/prototypes.h\"", "");
-    spore.write("sdk/include/c_types.h", types.replace("padding_48[66]", "padding_48[70]"));
+    spore.write("sdk/include/c_types.h", types.replace("padding_62[52]", "padding_62[56]"));
 
     assert!(FULL.size("image") > 0, "the app is compiled by now");
     let app = repository().join("examples/full");

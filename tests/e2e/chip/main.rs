@@ -11,5 +11,6 @@ mod large_cluster;
 mod network;
 mod recovery;
 mod rules;
+mod scarcity;
 mod tools;
 mod vectors;

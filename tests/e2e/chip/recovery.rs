@@ -28,7 +28,7 @@ fn release(version: &str) -> Bundle {
     Bundle::build(identity, probe.manifest().layout, [&images[0], &images[1]]).unwrap()
 }
 
-fn update(node: &Emulated, version: &str) -> Value {
+pub fn update(node: &Emulated, version: &str) -> Value {
     node.spore.write("release.spore", release(version).as_bytes());
     let host = node.address.to_string();
     let patient = ["--timeout", "50s", "--boot-timeout", "5m", "--soak", "0s"];

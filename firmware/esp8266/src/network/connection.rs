@@ -7,17 +7,15 @@ use core::ptr::{NonNull, null_mut};
 use spore_node::board::{SEND_WINDOW, TcpState};
 
 use super::queue::Queue;
-use crate::memory;
+use super::room::{self, SMALL_MSS};
+use crate::memory::{self, Reserve};
 use crate::sdk::lwip::*;
 use crate::sdk::system::system_get_time;
 
 const _: () = assert!(TCP_SND_BUF as usize >= SEND_WINDOW);
 
-/// lwIP allocates a whole segment however little is written, and queues only so many. This leaves
-/// room for a full send buffer in the smallest segments, of 536 bytes.
-const MAX_QUEUED_SEGMENTS: u16 = TCP_SND_QUEUELEN - TCP_SND_BUF.div_ceil(536);
-/// The heap that a write may need: two segments with their headers.
-const HEAP_TO_WRITE: u32 = 2 * (TCP_MSS + 160);
+/// A request of up to this many bytes may draw on the heap's reserve.
+const SHORT_REQUEST: usize = 1024;
 /// lwIP answers data that arrives after a close with a reset, which can destroy the reply before
 /// the peer has read it. So closing waits for this much silence, or for the peer to close first.
 const SILENCE_US: u32 = 40_000;
@@ -41,6 +39,8 @@ pub(super) struct Connection {
     /// In `Waiting`, its number in the order of arrival. In `Lingering`, the time of the close.
     pub(super) since: u32,
     last_heard_us: u32,
+    /// The size of segments that the peer asked for, while smaller ones are in use. Otherwise zero.
+    full_mss: u16,
     pub(super) phase: Phase,
     /// lwIP holds a packet that the heap had no room for.
     pub(super) refusing: bool,
@@ -57,6 +57,7 @@ impl Connection {
             received: Queue::new(),
             since: 0,
             last_heard_us: 0,
+            full_mss: 0,
             phase: Phase::Free,
             refusing: false,
             finished: false,
@@ -81,16 +82,15 @@ impl Connection {
     }
 
     pub(super) fn state(&mut self) -> TcpState {
-        let room = match self.pcb() {
-            Some(pcb) if self.phase == Phase::Open && pcb.snd_queuelen <= MAX_QUEUED_SEGMENTS => {
-                pcb.snd_buf.into()
-            }
-            _ => 0,
+        self.restore_segments();
+        let (writable, short_of_heap) = match self.pcb() {
+            Some(pcb) if self.phase == Phase::Open => room::to_write(pcb),
+            _ => (0, false),
         };
-        self.short_of_heap = room > 0 && !memory::can_spare(HEAP_TO_WRITE);
+        self.short_of_heap = short_of_heap;
         TcpState {
             readable: self.received.len(),
-            writable: if self.short_of_heap { 0 } else { room },
+            writable,
             // lwIP announces the end even while it holds refused bytes that come before it.
             finished: self.finished && !self.refusing,
             broken: self.pcb.is_none(),
@@ -101,7 +101,9 @@ impl Connection {
     pub(super) fn take(&mut self, packet: &pbuf) -> bool {
         self.last_heard_us = system_get_time();
         let wanted = self.phase != Phase::Lingering;
-        self.refusing = wanted && !self.received.push(&[], packet, usize::MAX);
+        let is_short = self.received.len() + usize::from(packet.tot_len) <= SHORT_REQUEST;
+        let reserve = if is_short { Reserve::Least } else { Reserve::Whole };
+        self.refusing = wanted && !self.received.push(&[], packet, usize::MAX, reserve);
         if !wanted {
             self.reopen_window(packet.tot_len, self.received.len() == 0);
         }
@@ -162,9 +164,37 @@ impl Connection {
         let Some(pcb) = self.pcb.map(NonNull::as_ptr) else { return };
         // SAFETY: the pcb is live, and lwIP copies the bytes.
         let write = |len| unsafe { tcp_write(pcb, bytes.as_ptr(), len, TCP_WRITE_FLAG_COPY) };
-        match u16::try_from(bytes.len()).map(write) {
+        let write_somehow = |len| match write(len) {
+            ERR_MEM if self.shrink_segments() => write(len),
+            result => result,
+        };
+        match u16::try_from(bytes.len()).map(write_somehow) {
             Ok(ERR_OK) => self.unsent = true,
             _ => self.reset(),
+        }
+    }
+
+    /// The pcb's segment size, while it may be changed: lwIP goes wrong if a queued segment was
+    /// made for another.
+    fn changeable_mss(&mut self) -> Option<&mut u16> {
+        // SAFETY: the pcb is live, and lwIP is not called while the reference is held.
+        let pcb = unsafe { self.pcb?.as_mut() };
+        (pcb.snd_queuelen == 0).then_some(&mut pcb.mss)
+    }
+
+    /// Makes segments fit the holes of a fragmented heap. Returns whether it did.
+    fn shrink_segments(&mut self) -> bool {
+        let Some(mss) = self.changeable_mss().filter(|mss| **mss > SMALL_MSS) else { return false };
+        self.full_mss = core::mem::replace(mss, SMALL_MSS);
+        true
+    }
+
+    fn restore_segments(&mut self) {
+        if let full_mss @ 1.. = self.full_mss
+            && let Some(mss) = self.changeable_mss()
+        {
+            *mss = full_mss;
+            self.full_mss = 0;
         }
     }
 
@@ -208,6 +238,15 @@ impl Connection {
             self.discard();
         }
         self.phase == Phase::Lingering
+    }
+
+    /// Completes a close for which both sides have asked. Returns whether it did.
+    pub(super) fn close_if_finished(&mut self) -> bool {
+        let is_over = self.phase == Phase::Lingering && self.finished && !self.refusing;
+        if is_over {
+            self.close();
+        }
+        is_over
     }
 
     fn close(&mut self) {

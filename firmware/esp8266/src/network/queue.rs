@@ -4,7 +4,7 @@
 use core::ops::Range;
 use core::ptr::NonNull;
 
-use crate::memory;
+use crate::memory::{self, Reserve};
 use crate::sdk::lwip::pbuf;
 
 const CHUNK: usize = 256;
@@ -33,10 +33,16 @@ impl Queue {
     }
 
     /// Adds `header` and then at most `limit` bytes of the packet, or else nothing at all.
-    pub(super) fn push(&mut self, header: &[u8], packet: &pbuf, limit: usize) -> bool {
+    pub(super) fn push(
+        &mut self,
+        header: &[u8],
+        packet: &pbuf,
+        limit: usize,
+        reserve: Reserve,
+    ) -> bool {
         let mut left = limit.min(packet.tot_len.into());
         let Ok(len) = u16::try_from(self.len() + header.len() + left) else { return false };
-        if !self.reserve(len.into()) {
+        if !self.grow(len.into(), reserve) {
             self.release_if_empty();
             return false;
         }
@@ -91,14 +97,15 @@ impl Queue {
         self.consume(gap)
     }
 
-    fn reserve(&mut self, len: usize) -> bool {
+    fn grow(&mut self, len: usize, reserve: Reserve) -> bool {
         let mut link = &raw mut self.first;
         for _ in 0..(usize::from(self.start) + len).div_ceil(CHUNK) {
             // SAFETY: `link` lies in the queue or in one of its chunks. A new chunk has its own
             // link written before the walk reads it.
             unsafe {
                 if (*link).is_none() {
-                    *link = memory::allocate::<Chunk>().inspect(|new| (*new.as_ptr()).next = None);
+                    *link = memory::allocate_keeping::<Chunk>(reserve)
+                        .inspect(|new| (*new.as_ptr()).next = None);
                 }
                 let Some(chunk) = *link else { return false };
                 link = &raw mut (*chunk.as_ptr()).next;
@@ -142,7 +149,7 @@ impl Queue {
 
     fn free_first(&mut self) {
         if let Some(chunk) = self.first {
-            // SAFETY: the chunk came from `reserve`, and this was the only link to it.
+            // SAFETY: the chunk came from `grow`, and this was the only link to it.
             unsafe {
                 self.first = (*chunk.as_ptr()).next;
                 memory::free(chunk);

@@ -12,8 +12,9 @@ use crate::coroutine;
 use crate::sdk::lwip::*;
 use crate::shared::Shared;
 
-/// With this many established, lwIP ignores further callers, who try again a second later.
-const MAX_ESTABLISHED: u8 = 8;
+/// Three WebSockets and ten callers. With this many established, lwIP ignores further callers, who
+/// try again a second later.
+const MAX_ESTABLISHED: u8 = 13;
 /// Two more than that, for handshakes that were already under way and for the engine's own connection.
 const TABLE_LEN: usize = MAX_ESTABLISHED as usize + 2;
 /// How many receive buffers lwIP may hold for connections that the heap has no room for.
@@ -113,7 +114,7 @@ pub(crate) fn close_all() {
     sockets().for_each(|socket| connection(socket).linger());
 }
 
-pub(crate) fn all_closed() -> bool {
+pub(super) fn all_closed() -> bool {
     sockets().all(|socket| matches!(connection(socket).phase, Phase::Free | Phase::Waiting))
 }
 
@@ -135,6 +136,10 @@ unsafe fn adopt(socket: Socket, pcb: *mut tcp_pcb, phase: Phase) {
 }
 
 unsafe extern "C" fn arrived(_: *mut c_void, pcb: *mut tcp_pcb, _: err_t) -> err_t {
+    if free_socket().is_none() {
+        // Callers that have hung up and called again since the last turn hold two places each.
+        sockets().any(|socket| connection(socket).close_if_finished());
+    }
     // On an error, lwIP resets the caller.
     let Some(socket) = free_socket() else { return ERR_MEM };
     // SAFETY: lwIP passes a new pcb.

@@ -8,6 +8,7 @@ use core::ptr::null_mut;
 use spore_node::board::{Channel, MAX_DATAGRAM};
 
 use super::queue::Queue;
+use crate::memory::Reserve;
 use crate::sdk::lwip::*;
 use crate::sdk::wifi::{SOFTAP_IF, STATION_IF};
 use crate::shared::Shared;
@@ -71,7 +72,7 @@ unsafe extern "C" fn received(
             let [p0, p1] = port.to_ne_bytes();
             let [l0, l1] = (*packet).tot_len.min(MAX_DATAGRAM as u16).to_ne_bytes();
             let header: [u8; HEADER_LEN] = [a, b, c, d, p0, p1, l0, l1, channel.addr() as u8];
-            waiting.push(&header, &*packet, MAX_DATAGRAM);
+            waiting.push(&header, &*packet, MAX_DATAGRAM, Reserve::Whole);
         }
         pbuf_free(packet);
     }
@@ -102,7 +103,7 @@ pub(super) fn send(channel: Channel, to: SocketAddrV4, bytes: &[u8]) {
 /// `pcb` came from [`open`].
 pub(super) unsafe fn send_from(pcb: *mut udp_pcb, to: SocketAddrV4, bytes: &[u8]) {
     let len = bytes.len() as u32;
-    if pcb.is_null() || len > TCP_MSS || !memory::can_spare(len) {
+    if pcb.is_null() || len > TCP_MSS || !memory::can_spare(len, Reserve::Whole) {
         return;
     }
     let packet = pbuf_alloc(PBUF_TRANSPORT, len as u16, PBUF_RAM);

@@ -43,7 +43,7 @@ macro_rules! assumptions {
 
 #[used]
 #[unsafe(link_section = ".spore.assumptions")]
-static ASSUMPTIONS: [Assumption; 111] = assumptions! {
+static ASSUMPTIONS: [Assumption; 114] = assumptions! {
     sizes {
         err_t = "err_t",
         ip_addr_t = "ip_addr_t",
@@ -61,6 +61,7 @@ static ASSUMPTIONS: [Assumption; 111] = assumptions! {
         Event_StaMode_Disconnected_t = "Event_StaMode_Disconnected_t": reason,
         System_Event_t = "System_Event_t": event event_info,
         ip_info = "struct ip_info": ip netmask,
+        netif = "struct netif": next linkoutput,
         partition_item_t = "partition_item_t": addr size,
         pbuf = "struct pbuf": next payload tot_len len,
         rst_info = "struct rst_info": reason exccause epc1 excvaddr,
@@ -70,7 +71,7 @@ static ASSUMPTIONS: [Assumption; 111] = assumptions! {
         station_config = "struct station_config":
             ssid password bssid_set threshold open_and_wep_mode_disable all_channel_scan,
         tcp_pcb = "struct tcp_pcb":
-            remote_ip next local_port remote_port flags rcv_wnd rcv_ann_wnd snd_buf snd_queuelen,
+            remote_ip next local_port remote_port flags rcv_wnd rcv_ann_wnd mss snd_buf snd_queuelen,
         udp_pcb = "struct udp_pcb": local_port multicast_ip,
         wifi_fast_scan_threshold_t = "wifi_fast_scan_threshold_t": rssi authmode
     }

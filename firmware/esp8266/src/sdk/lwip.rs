@@ -43,6 +43,14 @@ pub(crate) struct pbuf {
 }
 
 #[repr(C)]
+pub(crate) struct netif {
+    pub(crate) next: *mut netif,
+    addresses_and_callbacks: [u32; 5],
+    /// Hands a frame to the radio's driver.
+    pub(crate) linkoutput: netif_linkoutput_fn,
+}
+
+#[repr(C)]
 pub(crate) struct tcp_pcb {
     local_ip: ip_addr_t,
     pub(crate) remote_ip: ip_addr_t,
@@ -55,7 +63,9 @@ pub(crate) struct tcp_pcb {
     rcv_nxt: u32,
     pub(crate) rcv_wnd: u16,
     pub(crate) rcv_ann_wnd: u16,
-    timers_and_sequence: [u16; 33],
+    timers: [u16; 6],
+    pub(crate) mss: u16,
+    sequence: [u16; 26],
     pub(crate) snd_buf: u16,
     pub(crate) snd_queuelen: u16,
 }
@@ -69,6 +79,7 @@ pub(crate) struct udp_pcb {
     pub(crate) multicast_ip: ip_addr_t,
 }
 
+pub(crate) type netif_linkoutput_fn = unsafe extern "C" fn(*mut netif, *mut pbuf) -> err_t;
 pub(crate) type tcp_accept_fn = unsafe extern "C" fn(*mut c_void, *mut tcp_pcb, err_t) -> err_t;
 pub(crate) type tcp_connected_fn = tcp_accept_fn;
 pub(crate) type tcp_recv_fn =
@@ -82,8 +93,10 @@ pub(crate) type udp_recv_fn =
 unsafe extern "C" {
     /// The connections in TIME_WAIT, newest first.
     pub(crate) static mut tcp_tw_pcbs: *mut tcp_pcb;
+    pub(crate) static mut netif_list: *mut netif;
 
     pub(crate) safe fn pbuf_alloc(layer: u32, len: u16, kind: u32) -> *mut pbuf;
+    pub(crate) fn pbuf_ref(packet: *mut pbuf);
     pub(crate) fn pbuf_free(packet: *mut pbuf) -> u8;
 
     pub(crate) safe fn espconn_tcp_set_max_con(count: u8) -> i8;

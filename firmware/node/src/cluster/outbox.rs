@@ -107,9 +107,12 @@ impl Outbox {
         Ok(())
     }
 
-    /// Sends the waiting events that the rate allows.
+    /// Sends the waiting events that the rate and the board allow.
     pub fn flush(&mut self, env: &mut Env<'_>, wire: &mut Wire) {
         while self.sent < self.events.count() && env.reached(self.rate.ready_at()) {
+            if env.board.udp_is_crowded() {
+                return env.wake_in(1);
+            }
             self.rate.take(env.now());
             self.sent += 1;
             self.last_event = self.last_event.wrapping_add(1);

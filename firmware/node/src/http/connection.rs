@@ -10,6 +10,9 @@ use crate::board::Socket;
 /// How long a connection may be idle before a waiting one takes its place.
 const GRACE: u64 = 300;
 const UPLOAD_GRACE: u64 = 3000;
+/// How long a request waits for memory for its reply. It is then served with what there is, so that a
+/// node that stays short of memory can still be restarted.
+pub const ROOM_TIMEOUT: u64 = 400;
 
 #[derive(Clone, Copy)]
 pub enum Phase {
@@ -30,6 +33,8 @@ pub struct PartialRequest {
     /// Bytes of unused headers that have been cut out of the board's queue.
     pub skipped: u16,
     pub has_continued: bool,
+    /// It has had to wait for room for its reply, since the connection's `active_at`.
+    pub has_waited: bool,
 }
 
 /// How a client finds the end of a reply.
@@ -105,6 +110,9 @@ impl Connection {
         match self.phase {
             Phase::Lingering if self.unread == 0 => 1,
             Phase::Resuming(_) => self.active_at + UPLOAD_GRACE,
+            Phase::Request(PartialRequest { has_waited: true, .. }) => {
+                self.active_at + ROOM_TIMEOUT + GRACE
+            }
             // One slot is always kept for requests, so no WebSocket has to give way.
             Phase::WebSocket(_) => u64::MAX,
             _ => self.active_at + GRACE,

@@ -1,8 +1,10 @@
 //! Moves one connection on, and holds it to its deadlines.
 
-use super::connection::Phase;
+use spore_protocol::config::settings::LOW_MEMORY;
+
+use super::connection::{PartialRequest, Phase, ROOM_TIMEOUT};
 use super::reply::Reply;
-use super::respond::{self, REPLY_BUFFER};
+use super::respond::{self, HEAD_ROOM, REPLY_BUFFER};
 use super::router::{Body, Progress, RouteId};
 use super::turn::{Flow, Turn};
 use super::{serve, stream, websocket};
@@ -24,6 +26,9 @@ pub fn step(turn: &mut Turn<'_>, slot: Origin, scratch: &mut Scratch) -> Flow {
     }
     match turn.connection.phase {
         Phase::Request(partial) if tcp.readable > partial.seen.into() => {
+            if awaits_room(turn, partial, &tcp) {
+                return Flow::Wait;
+            }
             serve::handle(turn, scratch)
         }
         Phase::Request(partial) if partial.seen == 0 && tcp.finished => {
@@ -46,6 +51,19 @@ pub fn step(turn: &mut Turn<'_>, slot: Origin, scratch: &mut Scratch) -> Flow {
         Phase::WebSocket(watcher) => websocket::step(turn, watcher, &tcp, slot, scratch),
         Phase::Lingering => linger(turn, &tcp),
     }
+}
+
+/// Memory that other replies hold comes back within moments, so a request waits a little rather
+/// than be refused or find no room for its reply.
+fn awaits_room(turn: &mut Turn<'_>, partial: PartialRequest, tcp: &TcpState) -> bool {
+    let is_low = turn.env.base.health.free_heap() < turn.env.number(&LOW_MEMORY);
+    if !is_low && tcp.writable >= HEAD_ROOM + REPLY_BUFFER {
+        return false;
+    }
+    if !partial.has_waited {
+        turn.enter(Phase::Request(PartialRequest { has_waited: true, ..partial }));
+    }
+    !turn.env.reached(turn.connection.active_at + ROOM_TIMEOUT)
 }
 
 #[inline(never)]

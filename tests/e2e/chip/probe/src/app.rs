@@ -44,6 +44,7 @@ static DESCRIPTION: Description = Description::new("probe").endpoints(&[
     ]),
     Endpoint::post("/probe/pins"),
     Endpoint::post("/probe/arithmetic").params(&[Param::number("seed")]),
+    Endpoint::post("/probe/burst"),
     Endpoint::post("/probe/misdeed").params(&[Param::text("name").required()]),
 ]);
 
@@ -56,7 +57,7 @@ impl Service for Probe {
         &mut self,
         request: &Request<'_>,
         reply: &mut Reply<'_>,
-        _: &mut Context<'_>,
+        context: &mut Context<'_>,
     ) -> Result<(), Refused> {
         let [key, message, signature] = &mut [[0; 160]; 3];
         let key = unhex(request.text("key"), key);
@@ -83,10 +84,17 @@ impl Service for Probe {
                     .fold(json.array("result"), |json, n| json.number("", n))
                     .end_array()
             }
+            5 => json.flag("result", (0..64).all(|number| broadcast(context, number))),
             _ => json.flag("result", misdeeds::commit(request.text("name").unwrap_or_default())),
         };
         Ok(())
     }
+}
+
+/// Names an event by two octal digits, since events of one name may replace each other.
+fn broadcast(context: &mut Context<'_>, number: u8) -> bool {
+    let name = [b'e', b'0' + number / 8, b'0' + number % 8];
+    str::from_utf8(&name).is_ok_and(|name| context.broadcast(name, "").is_ok())
 }
 
 #[inline(never)]

@@ -57,6 +57,21 @@ pub fn commit(name: &str) -> bool {
             "take-heap" => {
                 _ = pvPortMalloc(system_get_free_heap_size() - 13_000, no_file, 0, false)
             }
+            "exhaust-heap" => {
+                while system_get_free_heap_size() > 4000 {
+                    pvPortMalloc(64, no_file, 0, false);
+                }
+            }
+            // Leaves most of the heap free, in holes of a third of a segment.
+            "fragment-heap" => {
+                let holes = page.iter_mut().map(|hole| {
+                    *hole = pvPortMalloc(600, no_file, 0, false) as u32;
+                    pvPortMalloc(100, no_file, 0, false);
+                    *hole
+                });
+                let count = holes.take_while(|hole| *hole != 0).count();
+                page.iter().take(count).for_each(|hole| vPortFree(*hole as _, no_file, 0));
+            }
             _ => return false,
         }
     }
