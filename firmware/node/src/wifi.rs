@@ -172,11 +172,12 @@ impl Wifi {
         self.failures = failures;
         let mut pause = env.number(&RETRY_DELAY);
         if !self.is_trying_new || failures > ATTEMPTS_WITH_NEW_CREDENTIALS {
+            let was_open = env.board.radio_state().access_point.is_some();
             self.open_access_point(env);
             let radio = env.board.radio_state();
             if radio.stations_connected > 0 || env.setting(&WIFI_SSID).is_empty() {
                 pause = pause.max(PAUSE_WITH_CLIENTS);
-            } else if radio.access_point.is_some() {
+            } else if was_open {
                 let in_proportion = env.since(self.attempt_began).saturating_mul(PAUSE_PER_ATTEMPT);
                 pause = pause.max(in_proportion.min(PAUSE_WITH_CLIENTS));
             }

@@ -9,6 +9,7 @@ use crate::{Stream, firmware};
 
 const OPERATOR: SocketAddrV4 = SocketAddrV4::new(Ipv4Addr::new(10, 0, 200, 1), 50_000);
 const JOIN_TIME: std::ops::Range<u64> = 1000..3000;
+const SEARCH_TIME: u64 = 3000;
 const SEGMENT: usize = 1460;
 
 /// What happens to datagrams. Chances are percentages, drawn for each receiver.
@@ -125,7 +126,13 @@ impl World {
             (radio.station.replace(lease) != Some(lease)).then_some(self.now)
         } else {
             radio.joins_at = None;
-            radio.station.take().map(|_| self.now)
+            if radio.station.take().is_some() {
+                return Some(self.now);
+            }
+            radio.wanted.as_ref().filter(|_| !radio.is_not_found)?;
+            let at = *radio.search_ends_at.get_or_insert(self.now + SEARCH_TIME);
+            radio.is_not_found = at <= self.now;
+            Some(at.max(self.now))
         }
     }
 

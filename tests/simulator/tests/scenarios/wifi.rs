@@ -19,7 +19,7 @@ fn nodes_that_boot_long_before_the_router_join_it() {
         assert!(nodes.iter().all(|&node| world[node].access_point().is_some()));
 
         world.restore_router();
-        world.wait_until("the cluster forms", 10 * SECOND, World::is_whole);
+        world.wait_until("the cluster forms", 25 * SECOND, World::is_whole);
         assert!(nodes.iter().all(|&node| world[node].access_point().is_none()));
     }
 }
@@ -31,7 +31,7 @@ fn a_cluster_outlives_a_restart_of_its_router() {
         world.set_networks(&[]);
         world.run_for([5 * SECOND, MINUTE, 5 * MINUTE][seed as usize % 3]);
         world.restore_router();
-        world.wait_until("the cluster is whole", 20 * SECOND, World::is_whole);
+        world.wait_until("the cluster is whole", 35 * SECOND, World::is_whole);
         assert!(world.nodes().all(|node| world[node].boots == 1));
     }
 }
@@ -81,7 +81,7 @@ fn new_credentials_wait_for_a_router_that_is_slow_to_bring_them() {
         assert_eq!(world[0].access_point(), Some((&b"SPORE_0001"[..], PASSWORD.as_bytes())));
 
         world.set_networks(&[(b"shed", b"battery staple")]);
-        assert_eq!(joined_ssid(&mut world, 40 * SECOND), "shed");
+        assert_eq!(joined_ssid(&mut world, MINUTE), "shed");
     }
 }
 
