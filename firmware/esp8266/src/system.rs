@@ -131,6 +131,8 @@ pub(crate) fn restart_if_asked() {
     }
     // The SDK gives up silently when it is short of memory. A fresh boot has enough to try again.
     wait_until(RESTART_TIMEOUT_US, || false);
+    // It tries again only after a failure, so this must not be recorded as the requested restart.
+    RESTART_INTO.set(None);
     watchdog::wait_for_reset()
 }
 

@@ -84,6 +84,10 @@ void system_upgrade_flag_set(uint8_t flag) { upgrade_flag = flag; }
 
 void system_upgrade_reboot(void) {
     RULE(upgrade_flag == UPGRADE_FLAG_FINISH, "the upgrade flag must be set to switch slots");
+    /* The SDK edits a copy of its parameters, and gives up in silence if the heap has no room. */
+    void *parameters = pvPortMalloc(1188, "", 0, false);
+    if (!parameters) return;
+    vPortFree(parameters, "", 0);
     next_slot_differs ^= 1;
     system_restart();
 }

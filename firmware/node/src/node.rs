@@ -177,6 +177,7 @@ impl Poll<'_, '_> {
 
     fn poll_wifi(&mut self) {
         let (env, parts) = (&mut self.env, &mut *self.routes.parts);
+        parts.wifi.set_on_trial(parts.slots.is_on_trial());
         if parts.wifi.poll(env, !parts.restart.is_planned()) {
             parts.cluster.join(env);
             parts.mdns.announce(env);

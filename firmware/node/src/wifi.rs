@@ -39,6 +39,8 @@ pub struct Wifi {
     /// The failures that the other of 802.11n and 802.11g might have avoided.
     refusals: u8,
     problem: Option<Problem>,
+    /// An image on trial has little time to join, and leaves the radio as the previous one needs it.
+    is_on_trial: bool,
     is_trying_new: bool,
     is_access_point_open: bool,
     address: Ipv4Addr,
@@ -54,6 +56,7 @@ impl Wifi {
             failures: 0,
             refusals: 0,
             problem: None,
+            is_on_trial: false,
             is_trying_new: false,
             is_access_point_open: false,
             address: Ipv4Addr::UNSPECIFIED,
@@ -79,6 +82,10 @@ impl Wifi {
         self.problem
     }
 
+    pub fn set_on_trial(&mut self, is_on_trial: bool) {
+        self.is_on_trial = is_on_trial;
+    }
+
     pub fn rssi(&self) -> i8 {
         self.rssi
     }
@@ -89,6 +96,7 @@ impl Wifi {
         self.phase = JoinState::Waiting;
         self.until = env.after(500);
         self.failures = 0;
+        self.refusals = 0;
     }
 
     /// Returns whether the node's address has changed.
@@ -177,7 +185,7 @@ impl Wifi {
             let radio = env.board.radio_state();
             if radio.stations_connected > 0 || env.setting(&WIFI_SSID).is_empty() {
                 pause = pause.max(PAUSE_WITH_CLIENTS);
-            } else if was_open {
+            } else if was_open && !self.is_on_trial {
                 let in_proportion = env.since(self.attempt_began).saturating_mul(PAUSE_PER_ATTEMPT);
                 pause = pause.max(in_proportion.min(PAUSE_WITH_CLIENTS));
             }
@@ -212,7 +220,7 @@ impl Wifi {
     fn consider_other_standard(&mut self, env: &mut Env<'_>, problem: Problem) {
         let uses_n = env.board.uses_802_11n();
         let is_router_off = uses_n && problem == Problem::NOT_FOUND;
-        if is_router_off || env.board.radio_state().stations_connected > 0 {
+        if is_router_off || self.is_on_trial || env.board.radio_state().stations_connected > 0 {
             return;
         }
         self.refusals = self.refusals.checked_add(1).unwrap_or(128);

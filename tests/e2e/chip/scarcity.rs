@@ -99,6 +99,16 @@ fn config_restart_and_rollback_get_through_on_a_fragmented_heap() {
 
 #[test]
 #[ignore = "needs the Xtensa toolchain and QEMU"]
+fn an_update_starts_although_the_sdk_had_no_memory_to_switch_slots() {
+    let node = PROBE.run();
+    spoil_heap(&node, "fragment-heap");
+    let result = update(&node, "2.0.0");
+    assert_eq!(result["outcome"], "updated", "{result}");
+    node.sim.process.wait_for_stderr("boot 3,");
+}
+
+#[test]
+#[ignore = "needs the Xtensa toolchain and QEMU"]
 fn config_restart_and_rollback_get_through_on_a_small_heap() {
     can_be_rescued_from("exhaust-heap");
 }

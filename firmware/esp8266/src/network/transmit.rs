@@ -65,6 +65,10 @@ fn interfaces() -> impl Iterator<Item = *mut netif> {
 }
 
 unsafe extern "C" fn output(interface: *mut netif, packet: *mut pbuf) -> err_t {
+    // lwIP passes on an ARP reply that it had no memory for.
+    if packet.is_null() {
+        return ERR_MEM;
+    }
     // No buffer comes free during this call, so frames leave in order.
     let end = offer_waiting(0);
     // SAFETY: lwIP passes a live interface and packet, and `end` is the list's last link.

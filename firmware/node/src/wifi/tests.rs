@@ -123,6 +123,16 @@ fn a_router_that_refuses_is_tried_with_each_standard_ever_more_rarely() {
 }
 
 #[test]
+fn an_image_on_trial_keeps_trying_and_keeps_the_standard() {
+    let mut test = Test::new("");
+    test.fixture.set(&CONNECT_TIMEOUT, "15000");
+    test.wifi.set_on_trial(true);
+    test.fixture.board.join_problem = Some(0);
+    test.run(50, "neither");
+    assert_eq!((test.joins().len(), test.fixture.board.standard_changes.len()), (4, 0));
+}
+
+#[test]
 fn a_router_that_is_not_found_leaves_the_node_on_802_11n() {
     for changes_before in [vec![], vec![0]] {
         let mut test = Test::new("");

@@ -126,7 +126,7 @@ fn a_short_outage_of_the_router_is_no_failure() {
         world.set_networks(&[]);
         world.run_for(40 * SECOND);
         world.restore_router();
-        world.run_for(75 * SECOND);
+        world.run_for(MINUTE);
         assert_eq!(running(&mut world), ["2.0", "confirmed"]);
     }
 }
