@@ -3,33 +3,14 @@
 use std::process::Command;
 
 use serde_json::Value;
-use spore_protocol::bundle::{Bundle, Descriptor, Identity};
-use spore_protocol::image::{Image, Segment, write_v2};
-use spore_protocol::layout::Slot;
+use spore_testkit::bundle::with_version;
 use spore_testkit::wait::wait_for;
 
 use crate::firmware::{Emulated, PROBE};
 
-/// The probe under another version, which it takes as the name of a misdeed to commit as it starts.
-fn release(version: &str) -> Bundle {
-    let probe = PROBE.bundle();
-    let identity = Identity { version, id: [version.len() as u8; 8], ..probe.manifest().identity };
-    let images = [Slot::A, Slot::B].map(|slot| {
-        let (bytes, image) = (probe.image(slot), Image::parse(probe.image(slot)).unwrap());
-        let mut code = bytes[16..][..image.segments[0].size].to_vec();
-        code[..Descriptor::LEN].copy_from_slice(&Descriptor::new(identity, &[slot]).to_bytes());
-        let mut end = 16 + code.len() + 8;
-        let ram = image.segments[1..].iter().map(|segment| {
-            end += 8 + segment.size;
-            Segment { address: segment.address, data: &bytes[end - segment.size..end] }
-        });
-        write_v2(image.flash, image.entry, &code, &ram.collect::<Vec<_>>())
-    });
-    Bundle::build(identity, probe.manifest().layout, [&images[0], &images[1]]).unwrap()
-}
-
+/// Installs the probe under another version, which it takes as a misdeed to commit as it starts.
 pub fn update(node: &Emulated, version: &str) -> Value {
-    node.spore.write("release.spore", release(version).as_bytes());
+    node.spore.write("release.spore", with_version(&PROBE.bundle(), version).as_bytes());
     let host = node.address.to_string();
     let patient = ["--timeout", "50s", "--boot-timeout", "5m", "--soak", "0s"];
     let update = ["ota", "update", &host, "--image", "release.spore", "--json"];
