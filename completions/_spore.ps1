@@ -88,7 +88,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
             break
         }
         'spore;cluster;discover' {
-            [CompletionResult]::new('--wait', '--wait', [CompletionResultType]::ParameterName, 'How long to listen')
+            [CompletionResult]::new('--wait', '--wait', [CompletionResultType]::ParameterName, 'How long to listen. Without this flag, up to 6s while a node is still expected')
             [CompletionResult]::new('--count', '--count', [CompletionResultType]::ParameterName, 'End as soon as this many have answered')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')

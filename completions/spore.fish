@@ -77,7 +77,7 @@ complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_sub
 complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from members" -l all -d 'Every member, in place of the entry node'
 complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from members" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from members" -s h -l help -d 'Print help'
-complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from discover" -l wait -d 'How long to listen' -r
+complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from discover" -l wait -d 'How long to listen. Without this flag, up to 6s while a node is still expected' -r
 complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from discover" -l count -d 'End as soon as this many have answered' -r
 complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from discover" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand cluster; and __fish_seen_subcommand_from discover" -l timeout -d 'How long a node may take to answer' -r

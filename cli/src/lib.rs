@@ -15,6 +15,7 @@ mod select;
 pub mod sim;
 mod stream;
 mod top;
+mod version;
 
 use std::process::ExitCode;
 

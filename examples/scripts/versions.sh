@@ -4,5 +4,5 @@ set -eu
 
 members=$(spore cluster members --status active --json)
 printf '%s\n' "$members" | jq -r '
-    [.members[].firmware | if . then "\(.app) \(.version)" else "classic" end]
+    [.members[] | [.firmware.app // "classic", .firmware.version // .labels.version // empty] | join(" ")]
     | group_by(.)[] | [length, .[0]] | @tsv'

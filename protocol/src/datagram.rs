@@ -1,12 +1,15 @@
 //! What nodes say to each other over UDP. `docs/protocol.md` gives the layouts.
 
 mod classic;
+mod dialect;
 mod native;
 mod seal;
 #[cfg(test)]
 mod tests;
 
 pub use classic::{Envelope, write_event, write_response};
+#[doc(hidden)]
+pub use dialect::{Form, Report, write_heartbeat};
 #[doc(hidden)]
 pub use native::{BoardInfo, Body, Details, Echo, Native, Presence, Profile, Sender};
 #[doc(hidden)]
@@ -24,7 +27,7 @@ pub const DISCOVERY: &[u8] = b"CLUSTER_DISCOVERY";
 #[non_exhaustive]
 pub enum Datagram<'a> {
     Discovery,
-    /// A response, heartbeat or node info in the classic form.
+    /// A response, heartbeat, node info or node update in the classic form.
     Named {
         hostname: &'a str,
     },

@@ -24,6 +24,10 @@ const SWITCH: &str = "SPORE_DISCOVERY";
 pub const ADVICE: &str = "broadcasts do not cross a VLAN, a VPN or a guest network, so give \
                                  a node's address with --node or API_NODE";
 
+/// Long enough to overhear a classic node of generation 3, which answers no question and speaks
+/// every 5 s.
+pub const HEARTBEAT_TIME: Duration = Duration::from_secs(6);
+
 pub type Search = BoxStream<'static, Sighting>;
 
 #[derive(Clone)]

@@ -7,7 +7,7 @@ use ratatui::style::{Color, Style, Stylize};
 use ratatui::text::{Line, Span};
 use ratatui::widgets::{Row, Table};
 use spore_base::units;
-use spore_protocol::api::{Firmware, FirmwareState, MemberStatus};
+use spore_protocol::api::{FirmwareState, MemberStatus};
 
 use super::model::{HISTORY, Watched, latest};
 use crate::output::safe;
@@ -71,7 +71,7 @@ fn cells(name: &str, node: &Watched, spark: usize) -> [Line<'static>; 8] {
         text(name).into(),
         text(&node.peer.node.label()).into(),
         node.state().fg(state).into(),
-        firmware(node.firmware()).into(),
+        firmware(node).into(),
         gauge(heap, sparkline(&node.heap, spark, HEAP_RANGE).cyan()),
         gauge(signal, sparkline(&node.signal, spark, SIGNAL_RANGE).blue()),
         format!("{:>7}", node.uptime().map_or("-".into(), |ms| units::millis(ms / 1000 * 1000)))
@@ -84,14 +84,10 @@ pub(super) fn text(untrusted: &str) -> Span<'static> {
     safe(untrusted).into_owned().into()
 }
 
-pub(super) fn version(firmware: Option<&Firmware>) -> String {
-    firmware.map_or("classic".into(), |firmware| format!("{} {}", firmware.app, firmware.version))
-}
-
-fn firmware(firmware: Option<&Firmware>) -> Span<'static> {
-    match firmware.and_then(|firmware| firmware.state) {
-        Some(FirmwareState::Trial) => text(&format!("{}*", version(firmware))).yellow(),
-        _ => text(&version(firmware)),
+fn firmware(node: &Watched) -> Span<'static> {
+    match node.firmware().and_then(|firmware| firmware.state) {
+        Some(FirmwareState::Trial) => text(&format!("{}*", node.version())).yellow(),
+        _ => text(&node.version()),
     }
 }
 

@@ -6,6 +6,7 @@ use spore_client::follow::{Peer, Peers};
 use spore_protocol::api::{Firmware, MemberStatus, NodeStatus};
 
 use super::feed::Feed;
+use crate::version;
 
 /// The widest sparkline.
 pub(super) const HISTORY: usize = 32;
@@ -101,9 +102,12 @@ impl Watched {
         self.status.as_ref().map_or(&self.peer.member.firmware, |status| &status.firmware).as_ref()
     }
 
+    pub(super) fn version(&self) -> String {
+        version::in_words(self.firmware(), &self.peer.member.labels)
+    }
+
     pub(super) fn labels(&self) -> String {
-        let pairs = self.peer.member.labels.iter().map(|(key, value)| format!("{key}={value}"));
-        pairs.collect::<Vec<_>>().join(" ")
+        version::other_labels(self.firmware(), &self.peer.member.labels)
     }
 
     pub(super) fn uptime(&self) -> Option<u64> {

@@ -13,7 +13,7 @@ use spore_base::units;
 use spore_protocol::api::FirmwareState;
 
 use super::feed::Entry;
-use super::members::{self, text, version};
+use super::members::{self, text};
 use super::model::{Model, Watched, latest};
 
 /// Each puts the worst first, among nodes that are equally well.
@@ -136,10 +136,7 @@ fn summary(model: &Model) -> Line<'static> {
     }
 
     let mut versions = BTreeMap::<String, usize>::new();
-    model
-        .nodes
-        .values()
-        .for_each(|node| *versions.entry(version(node.firmware())).or_default() += 1);
+    model.nodes.values().for_each(|node| *versions.entry(node.version()).or_default() += 1);
     for (version, count) in versions {
         line.extend([" · ".dim(), text(&format!("{count} × {version}"))]);
     }

@@ -6,6 +6,7 @@ mod arp;
 mod clash;
 mod classic;
 mod details;
+mod dialects;
 mod identity;
 mod listing;
 mod liveness;
@@ -30,7 +31,7 @@ use identity::OwnRoutes;
 pub use listing::{Entry, ListState};
 pub use member::Status;
 use presence::PresenceOptions;
-use spore_protocol::datagram::{BoardInfo, Body, DISCOVERY, Datagram, Envelope};
+use spore_protocol::datagram::{BoardInfo, Body, DISCOVERY, Datagram, Envelope, Form};
 use spore_protocol::json::Value;
 pub use state::Cluster;
 
@@ -88,6 +89,9 @@ impl Cluster {
         match Datagram::parse(bytes) {
             Some(Datagram::Native(native, seal)) => {
                 let sender = &native.sender;
+                if matches!(native.body, Body::Presence(_)) {
+                    self.dialects.note_presence(env, from);
+                }
                 if env.store().lock().is_some_and(|lock| !seal.is_by(&lock)) {
                     self.wire.refuse(env, from, "not sealed with this cluster's key");
                 } else if (sender.chip_id, sender.session)
@@ -107,7 +111,7 @@ impl Cluster {
                     }
                 }
             }
-            Some(datagram) => classic::receive(self, env, from, &datagram),
+            Some(datagram) => classic::receive(self, env, from, &datagram, Form::of(bytes)),
             None => env.count_drop(Dropped::Datagram),
         }
         let spent = env.board.stopwatch_us().wrapping_sub(began);
@@ -138,7 +142,10 @@ impl Cluster {
     pub fn run_task(&mut self, env: &mut Env<'_>, index: usize) {
         match index {
             tasks::DISCOVERY_SEND => self.call_for_peers(env),
-            tasks::HEARTBEAT => presence::heartbeat(self, env),
+            tasks::HEARTBEAT => {
+                presence::heartbeat(self, env);
+                dialects::broadcast(self, env);
+            }
             tasks::STATUS_UPDATE => liveness::update_statuses(self, env),
             tasks::MEMBER_INFO_UPDATE => {
                 polling::begin_round(self, env);

@@ -31,6 +31,7 @@ settings! {
     STATUS_INTERVAL = Setting::number("cluster.status_update_interval_ms", 100, HOUR, 1000);
     POLL_INTERVAL = Setting::number("cluster.member_info_update_interval_ms", 100, HOUR, 10_000);
     PRINT_INTERVAL = Setting::number("cluster.print_interval_ms", 100, HOUR, 5000);
+    CLASSIC_HEARTBEATS = Setting::flag("cluster.classic_heartbeats");
 
     ACTIVE_THRESHOLD = Setting::number("thresholds.node_active_threshold_ms", 500, DAY, 10_000);
     INACTIVE_THRESHOLD = Setting::number("thresholds.node_inactive_threshold_ms", 500, DAY, 60_000);

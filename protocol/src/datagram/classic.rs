@@ -1,11 +1,11 @@
 //! The text datagrams, which classic nodes read too.
 
-use super::{Body, DISCOVERY, Datagram, Native, Seal, Sender, is_hostname, seal};
+use super::{Body, DISCOVERY, Datagram, Native, Seal, Sender, dialect, seal};
 use crate::bytes::{Sink, Source, offset_of, split_once, unhex};
 use crate::json::{Value, Writer};
 use crate::key::Lock;
 
-const RESPONSE: &[u8] = b"CLUSTER_RESPONSE";
+pub(super) const RESPONSE: &[u8] = b"CLUSTER_RESPONSE";
 const EVENT: &[u8] = b"CLUSTER_EVENT";
 /// The sender and the event's number, in hex, before any MACs.
 const TAG_DIGITS: usize = 32;
@@ -28,27 +28,31 @@ impl<'a> Envelope<'a> {
     }
 }
 
-pub(super) fn parse(mut bytes: &[u8]) -> Option<Datagram<'_>> {
+/// The prefix, and what follows its colon.
+pub(super) fn split(mut bytes: &[u8]) -> (&[u8], &[u8]) {
     // C strings end in a zero byte, and `echo` adds a newline.
     while let [start @ .., 0 | b'\r' | b'\n'] = bytes {
         bytes = start;
     }
-    match split_once(bytes, b":").unwrap_or((bytes, &[])) {
+    split_once(bytes, b":").unwrap_or((bytes, &[]))
+}
+
+pub(super) fn parse(bytes: &[u8]) -> Option<Datagram<'_>> {
+    match split(bytes) {
         (DISCOVERY, _) => Some(Datagram::Discovery),
-        (RESPONSE | b"CLUSTER_HEARTBEAT" | b"CLUSTER_NODE_INFO", rest) => {
-            let name = split_once(rest, b":").map_or(rest, |(name, _)| name);
-            let hostname = core::str::from_utf8(name).ok().filter(|name| is_hostname(name))?;
-            Some(Datagram::Named { hostname })
-        }
-        (EVENT, json) => {
+        (prefix @ (EVENT | b"cluster/event"), json) => {
             let object = Value::parse(json)?;
             let envelope = Envelope::read(object, "data")?;
-            match object.get("spore") {
-                Some(tag) => parse_tag(bytes, tag.quoted()?, envelope),
+            match object.get("spore").filter(|_| prefix == EVENT) {
+                Some(tag) => {
+                    parse_tag(bytes.get(..EVENT.len() + 1 + json.len())?, tag.quoted()?, envelope)
+                }
                 None => Some(Datagram::Event(envelope)),
             }
         }
-        _ => None,
+        (prefix, rest) => {
+            dialect::read(prefix, rest).map(|(_, hostname)| Datagram::Named { hostname })
+        }
     }
 }
 

@@ -122,3 +122,44 @@ fn classic_forms() {
         assert!(Datagram::parse(bad.as_bytes()).is_none(), "{bad}");
     }
 }
+
+#[test]
+fn later_generations_and_their_renamed_prefixes() {
+    for (text, form) in [
+        ("CLUSTER_HEARTBEAT:shed\n", Form::Heartbeat),
+        ("cluster/heartbeat:shed", Form::Heartbeat),
+        (r#"CLUSTER_NODE_INFO:shed:{"labels":{"spore":"1"}}"#, Form::Info),
+        (r#"NODE_UPDATE:shed:{"uptime":1,"labels":{"cut"#, Form::Update),
+        (r#"NODE_UPDATE:asker:{"hostname":"shed"}"#, Form::Update),
+        (r#"node/update:shed:{"hostname":""}"#, Form::Update),
+    ] {
+        let parsed = Datagram::parse(text.as_bytes());
+        assert!(matches!(parsed, Some(Datagram::Named { hostname: "shed" })), "{text}");
+        assert_eq!(Form::of(text.as_bytes()), Some(form), "{text}");
+    }
+    let event = Datagram::parse(br#"cluster/event:{"event":"a","data":"b"}"#);
+    assert!(matches!(event, Some(Datagram::Event(event)) if event.name.is("a")));
+}
+
+#[test]
+fn a_report_keeps_the_labels_that_fit_a_classic_buffer() {
+    let profile =
+        Profile { api_tag: 0, cpu_mhz: 80, flash_size: 1, sdk_version: "3.0.6", firmware: None };
+    for report in [
+        Report::Info { free_heap: 1, chip_id: 2, profile },
+        Report::Update { ip: [10, 0, 0, 3].into(), uptime: u64::MAX },
+    ] {
+        let mut outcomes = std::collections::BTreeSet::new();
+        // Quotes double in length, and the hostname moves the end by one byte.
+        for (quotes, hostname) in (0..240).flat_map(|count| [(count, "a"), (count, "ab")]) {
+            let labels = [b"\x01q", &[quotes][..], &vec![b'"'; quotes.into()], b"\x01z\x011"];
+            let mut out = [0; CLASSIC_LIMIT];
+            let bytes = report.write(hostname, &labels.concat(), &mut out).unwrap();
+            assert_eq!(Form::of(bytes), Some(Form::Imitation));
+            let json = bytes.splitn(3, |byte| *byte == b':').last().unwrap();
+            let labels = Value::parse(json).unwrap().get("labels").unwrap();
+            outcomes.insert(["q", "z"].map(|name| labels.get(name).is_some()));
+        }
+        assert_eq!(Vec::from_iter(outcomes), [[false, true], [true, false], [true, true]]);
+    }
+}

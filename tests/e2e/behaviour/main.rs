@@ -3,6 +3,7 @@
 
 mod cluster;
 mod config;
+mod generations;
 mod harness;
 mod identity;
 mod limits;
@@ -93,6 +94,11 @@ scenarios! {
         a_silent_member_is_demoted_and_then_forgotten,
         a_list_of_64_members_is_served_whole,
         a_flood_of_invented_members_pushes_out_no_live_one,
+    }
+    generations {
+        all_three_join_a_node_that_runs,
+        a_node_that_boots_joins_all_three,
+        the_version_is_a_label_unless_one_is_stored,
     }
     identity {
         every_reply_names_the_node,

@@ -1,7 +1,7 @@
 //! Topics, commands and outages, with classic nodes, which record each event that they fire.
 
 use serde_json::{Value, json};
-use spore_testkit::classic::Condition;
+use spore_testkit::classic::{ClassicNode, ClassicOptions, Condition, Generation};
 use spore_testkit::mosquitto::Mosquitto;
 use spore_testkit::wait::wait_until;
 
@@ -180,4 +180,22 @@ fn while_no_cluster_answers_no_status_says_active() {
     seen.wait_for("spore/a/status", "inactive");
     node.set_condition(Condition::Healthy);
     seen.wait_for("spore/a/status", "\"active");
+}
+
+#[test]
+#[ignore = "needs mosquitto"]
+fn a_strip_is_announced_with_its_version_whether_or_not_the_status_lists_routes() {
+    for generation in [Generation::First, Generation::Third] {
+        let node = ClassicNode::start(ClassicOptions {
+            generation,
+            hostname: Some("a".into()),
+            labels: vec![("version".into(), "0.9".into())],
+            lists_strip: true,
+            ..Default::default()
+        });
+        let (broker, spore) = (Mosquitto::start(), user().entry(node.address()));
+        let seen = broker.subscribe("homeassistant/#");
+        let _running = bridge(&spore, &broker, "spore", &["--home-assistant"]);
+        seen.wait_for("homeassistant/light/spore__a__light/config", r#""classic 0.9""#);
+    }
 }

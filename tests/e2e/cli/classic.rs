@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader};
 use std::process::Stdio;
 
 use serde_json::json;
-use spore_testkit::classic::{ClassicNode, ClassicOptions, Condition};
+use spore_testkit::classic::{ClassicNode, ClassicOptions, Condition, Generation};
 use spore_testkit::spore::Spore;
 use spore_testkit::wait::{wait_for, wait_until};
 
@@ -44,6 +44,26 @@ fn an_unknown_task_is_answered_with_the_real_ones() {
     let node = classic();
     let run = spore().entry(node.address()).run(&["tasks", "stop", "hartbeat"]);
     run.exits(1).says("no task 'hartbeat'").says("heartbeat");
+}
+
+#[test]
+fn each_generation_is_operated_and_shows_its_version_label() {
+    for generation in [Generation::First, Generation::Second, Generation::Third] {
+        let start = |version: &str, peers| {
+            let labels = vec![("version".into(), version.into())];
+            ClassicNode::start(ClassicOptions { generation, labels, peers, ..Default::default() })
+        };
+        let entry = start("0.8", Vec::new());
+        let peer = start("0.9", vec![entry.address()]);
+        let spore = spore().entry(entry.address());
+        spore.wait_for_members(entry.address(), 2);
+        spore.run(&["cluster", "members"]).ok().prints("classic 0.8").prints("classic 0.9");
+        spore.run(&["node", "status"]).ok().prints("classic 0.8");
+        spore.run(&["node", "endpoints"]).ok().prints("/api/tasks/control");
+        spore.run(&["node", "restart", "--label", "version=0.9"]).ok();
+        wait_until("the restart", || peer.boots() == 2);
+        assert_eq!(entry.boots(), 1);
+    }
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 use spore_host::{Attachment, Interface, Options, Running};
-use spore_testkit::classic::{ClassicInterface, ClassicNode, ClassicOptions};
+use spore_testkit::classic::{ClassicInterface, ClassicNode, ClassicOptions, Generation};
 use spore_testkit::lan::{Lan, Namespace};
 use spore_testkit::process::Finished;
 use spore_testkit::wait::wait_until;
@@ -17,10 +17,23 @@ fn native(lan: &Lan, host: u8, hostname: &str, mut options: Options) -> Running 
 }
 
 fn classic(lan: &Lan, host: u8, hostname: &str) -> (ClassicNode, Namespace) {
+    of_generation(Generation::First, lan, host, hostname)
+}
+
+fn of_generation(
+    generation: Generation,
+    lan: &Lan,
+    host: u8,
+    hostname: &str,
+) -> (ClassicNode, Namespace) {
     let interface =
         Some(ClassicInterface { address: lan.address(host), broadcast: lan.address(255) });
-    let options =
-        ClassicOptions { interface, hostname: Some(hostname.into()), ..Default::default() };
+    let options = ClassicOptions {
+        generation,
+        interface,
+        hostname: Some(hostname.into()),
+        ..Default::default()
+    };
     let machine = lan.machine(host).unwrap();
     (machine.enter(|| ClassicNode::start(options)), machine)
 }
@@ -97,4 +110,29 @@ fn a_node_on_other_ports_is_found_by_mdns_or_by_cluster_port() {
         search.json()["results"][0]["via"] == json!(["udp", "mdns"])
     });
     run(&computer, "CLUSTER_PORT=5210", "node status").ok().prints("odd (10.77.1.1:8080)");
+}
+
+#[test]
+#[ignore = "needs root and iproute2"]
+fn generation_3_is_overheard_alone_and_among_the_others() {
+    let lan = Lan::new(1).unwrap();
+    let computer = lan.machine(9).unwrap();
+    let third = of_generation(Generation::Third, &lan, 3, "third");
+    run(&computer, "", "tasks list").ok().says("third (10.77.1.3)");
+    assert_eq!(found(run(&computer, "", "cluster discover --json"), "/hostname"), json!(["third"]));
+    assert_eq!(third.0.active_members(), [""; 0]);
+
+    let _hall = native(&lan, 4, "hall", options());
+    let first = of_generation(Generation::First, &lan, 1, "first");
+    let second = of_generation(Generation::Second, &lan, 2, "second");
+    for old in [&first, &second, &third] {
+        wait_until("the native node's labels", || {
+            old.0.figures_of("hall").is_some_and(|it| it["labels"]["version"] == "1.0.0")
+        });
+    }
+    let all = json!(["first", "hall", "second", "third"]);
+    assert_eq!(found(run(&computer, "", "cluster discover --json"), "/hostname"), all);
+    let statuses = run(&computer, "API_NODE=10.77.1.4", "node status --all --json");
+    assert_eq!(found(statuses, "/ok"), json!([true, true, true, true]));
+    [first, second, third].into_iter().for_each(stop);
 }

@@ -3,6 +3,7 @@
 use std::net::SocketAddr;
 
 use serde_json::Value;
+use spore_testkit::classic::{ClassicNode, ClassicOptions, Generation};
 use spore_testkit::spore::{Sim, Spore};
 use spore_testkit::wait::wait_until;
 
@@ -134,4 +135,23 @@ fn either_version_locks_rotates_and_unlocks_it() {
         cluster.assert_every_node_has("/lock/locked", false);
         cluster.wait_until_whole();
     }
+}
+
+#[test]
+#[ignore = "needs the release in SPORE_RELEASE_BINARY"]
+fn released_nodes_list_as_native_those_that_speak_to_classic_ones() {
+    let cluster = MixedCluster::start();
+    let classic = [Generation::Second, Generation::Third].map(|generation| {
+        let peers = cluster.nodes();
+        ClassicNode::start(ClassicOptions { generation, peers, ..Default::default() })
+    });
+    for node in &cluster.current_nodes.nodes {
+        let hostname = data(&cluster.current, *node, "node status")["hostname"].take();
+        let figures = |old: &ClassicNode| old.figures_of(hostname.as_str().unwrap());
+        wait_until("its reports", || classic.iter().all(|old| figures(old).is_some()));
+        let first = figures(&classic[1]);
+        wait_until("a later update", || figures(&classic[1]) != first);
+    }
+    cluster.wait_until_whole();
+    cluster.exchange_events();
 }

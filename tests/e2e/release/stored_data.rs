@@ -46,7 +46,7 @@ fn hand_over_a_node(writer: &Spore, reader: &Spore) -> (Value, Value) {
     run(writer, "key new").ok();
     run_on(writer, node, "key install").ok();
     run_on(writer, node, "key rotate").ok();
-    let settings = "network.hostname=lamp labels.room=attic relay.power_on=last \
+    let settings = "network.hostname=lamp labels.room=attic labels.version=mine relay.power_on=last \
                     cluster.heartbeat_interval_ms=4000 security.allowed_origins=http://localhost";
     run_on(writer, node, &format!("config set {settings}")).ok();
     run_on(writer, node, &format!("ota all --soak 100ms --image {}", bundle(writer, "2.0.0"))).ok();
@@ -179,4 +179,24 @@ fn a_classic_rollout_that_the_release_began_goes_on_where_it_stopped() {
     released.wait_for_members(entry, 3);
     run_on(&current, entry, "ota all --image firmware.bin --soak 100ms").ok();
     assert_eq!(Vec::from_iter(installs()), [1, 1, 1]);
+}
+
+#[test]
+#[ignore = "needs the release in SPORE_RELEASE_BINARY"]
+fn a_setting_that_the_release_lacks_outlives_a_return_to_it() {
+    const KEY: &str = "cluster.classic_heartbeats";
+    let (released, current) = both();
+    let flags = format!("--nodes 1 {}", flash_folder(&current, "lab"));
+    let visit = |spore: &Spore, settings: &str| {
+        let lab = sim(spore, &flags);
+        let before = data(spore, lab.nodes[0], "config get");
+        run_on(spore, lab.nodes[0], &format!("config set {settings}")).ok();
+        lab.process.interrupt().ok();
+        before
+    };
+    visit(&current, &format!("{KEY}=true labels.room=attic"));
+    assert_eq!(visit(&released, "labels.room=hall")["labels"]["room"], "attic");
+    let config = visit(&current, "labels.room=");
+    assert_eq!(config["labels"]["room"], "hall");
+    assert_eq!(config["cluster"]["classic_heartbeats"], true);
 }

@@ -27,8 +27,22 @@ use state::Node;
 
 const CLUSTER_PORT: u16 = 4210;
 
+/// The three protocols that the classic firmware has had. Where its manuals are silent, the
+/// stand-in takes the reading that asks the most of its peers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Generation {
+    /// Lists whoever answers its discovery, and polls them.
+    First,
+    /// Lists them too, but knows of them only what they answer to its heartbeat.
+    Second,
+    /// Ignores discovery. Lists whoever sends heartbeats, and knows of them only their updates.
+    /// Its status has no `api` list.
+    Third,
+}
+
 #[derive(Clone, Debug)]
 pub struct ClassicOptions {
+    pub generation: Generation,
     /// An older firmware: upper-case statuses, a short hostname, no labels, and only the status,
     /// members, update and restart routes.
     pub older: bool,
@@ -42,6 +56,8 @@ pub struct ClassicOptions {
     pub chip_id: Option<u32>,
     pub hostname: Option<String>,
     pub labels: Vec<(String, String)>,
+    /// Lists the LED app's route among its own. The app itself is driven by events.
+    pub lists_strip: bool,
     pub flash_size: u32,
     /// Bytes a second. With it, the TCP window is also as small as the chip's.
     pub flash_speed: Option<u32>,
@@ -51,6 +67,7 @@ pub struct ClassicOptions {
 impl Default for ClassicOptions {
     fn default() -> Self {
         Self {
+            generation: Generation::First,
             older: false,
             peers: Vec::new(),
             interface: None,
@@ -58,6 +75,7 @@ impl Default for ClassicOptions {
             chip_id: None,
             hostname: None,
             labels: vec![("app".into(), "base".into())],
+            lists_strip: false,
             flash_size: 4 << 20,
             flash_speed: None,
             reboot_time: Duration::from_millis(600),
@@ -238,6 +256,13 @@ impl ClassicNode {
     /// Fires an event as the node's own code would.
     pub fn fire(&self, name: &str, payload: &str) {
         self.node.fire(name, payload);
+    }
+
+    /// The last status, info or update that it has had from the member with this name.
+    pub fn figures_of(&self, hostname: &str) -> Option<serde_json::Value> {
+        let state = self.node.state();
+        let member = state.members.values().find(|member| member.hostname == hostname)?;
+        Some(member.figures.clone()).filter(|figures| !figures.is_null())
     }
 
     /// The hostnames of the other members that it has heard within 10 s.

@@ -37,6 +37,8 @@ pub fn seeds() -> Vec<Vec<u8>> {
         "CLUSTER_DISCOVERY",
         "CLUSTER_RESPONSE:esp_123456",
         r#"CLUSTER_NODE_INFO:esp_123456:{"labels":{"app":"base"}}"#,
+        r#"NODE_UPDATE:esp_123456:{"hostname":"esp_123456","uptime":1,"spore":true}"#,
+        "cluster/heartbeat:esp_123456",
         r#"CLUSTER_EVENT:{"event":"api/relay","data":"{\"state\":\"on\",\"_origin\":1}"}"#,
     ];
     native.chain(classic.map(Vec::from)).collect()

@@ -1,4 +1,5 @@
-//! Asks `CLUSTER_DISCOVERY`. Nothing here ever answers one, so no node takes us for a member.
+//! Asks `CLUSTER_DISCOVERY`, and overhears the heartbeats of classic nodes that ignore it. Nothing
+//! here ever answers one or sends a heartbeat, so no node takes us for a member.
 
 use std::io;
 use std::net::{Ipv4Addr, SocketAddr};
@@ -23,7 +24,7 @@ pub(super) fn ask_on_loopback(nodes: Vec<SocketAddr>) -> Option<Search> {
 }
 
 pub(super) fn ask_everywhere(port: u16) -> Vec<Search> {
-    // Classic nodes answer to the cluster port, whichever port asked.
+    // Classic nodes answer to the cluster port, whichever port asked, and broadcast to it.
     let mut searches =
         vec![stream::once(bind_when_free(port)).flat_map(|it| ask(it, Vec::new())).boxed()];
     for interface in if_addrs::get_if_addrs().unwrap_or_default() {

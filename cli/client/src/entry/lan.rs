@@ -10,11 +10,11 @@ use spore_base::units;
 use tokio::time::sleep;
 
 use crate::client::Client;
-use crate::discovery::{ADVICE, Sighting, Via};
+use crate::discovery::{ADVICE, HEARTBEAT_TIME, Sighting, Via};
 use crate::fleet::{self, Filter, Fleet, Purpose};
 use crate::node::Node;
 
-pub(super) const SEARCH_TIME: Duration = Duration::from_secs(3);
+pub(super) const SEARCH_TIME: Duration = HEARTBEAT_TIME;
 /// How long further nodes have to speak up after the first. The question is asked twice more.
 const OTHERS_TIME: Duration = Duration::from_millis(900);
 const MOST_CANDIDATES: usize = 256;

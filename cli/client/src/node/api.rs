@@ -1,7 +1,7 @@
 //! The requests in which native and classic nodes differ.
 
 use serde_json::{Value, json};
-use spore_protocol::api::{Tasks, path};
+use spore_protocol::api::{Endpoints, NodeStatus, Tasks, path};
 
 use super::handle::Node;
 use crate::error::NodeError;
@@ -16,6 +16,18 @@ impl Node {
         match self.get::<Tasks>(path::TASKS_STATUS).await {
             Ok(tasks) => Ok(Some(tasks.system.uptime)),
             Err(NodeError::Unsupported(_)) => Ok(None),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// The paths that it serves. Later classic firmware leaves them out of its `status`.
+    pub async fn paths(&self, status: &NodeStatus) -> Result<Vec<String>, NodeError> {
+        if !status.api.is_empty() {
+            return Ok(status.api.iter().map(|route| route.uri.clone()).collect());
+        }
+        match self.get::<Endpoints>(path::NODE_ENDPOINTS).await {
+            Ok(reply) => Ok(reply.value.endpoints.into_iter().map(|it| it.uri).collect()),
+            Err(NodeError::Unsupported(_)) => Ok(Vec::new()),
             Err(error) => Err(error),
         }
     }

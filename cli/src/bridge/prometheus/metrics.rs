@@ -13,6 +13,7 @@ use spore_protocol::api::{Health, Task};
 
 use super::reading::{Figures, Reading};
 use crate::output::safe;
+use crate::version;
 
 #[derive(Debug)]
 struct Metric {
@@ -102,7 +103,7 @@ impl Metrics {
             ("address", address.as_str()),
             ("kind", kind),
             ("app", &firmware.app),
-            ("version", &firmware.version),
+            ("version", version::of(status.firmware.as_ref(), &status.labels).unwrap_or_default()),
             ("board", &firmware.board),
             ("id", &firmware.id),
             ("state", &state),

@@ -1,15 +1,22 @@
 //! `spore cluster discover`.
 
 use std::collections::BTreeSet;
-use std::net::SocketAddr;
+use std::ffi::OsStr;
+use std::net::{IpAddr, SocketAddr};
 use std::num::NonZeroUsize;
+use std::pin::pin;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use futures_util::StreamExt;
+use clap::builder::TypedValueParser;
+use clap::parser::ValueSource;
+use clap::{Arg, Command};
+use futures_util::{Stream, StreamExt};
 use serde::Serialize;
 use spore_client::Address;
-use spore_client::discovery::{ADVICE, Sighting, Via};
+use spore_client::discovery::{ADVICE, HEARTBEAT_TIME, Sighting, Via};
+use spore_protocol::api::MemberStatus;
+use tokio::time::sleep;
 
 use crate::args;
 use crate::context::Context;
@@ -24,16 +31,64 @@ const MAX_NODES: usize = 1024;
   spore cluster discover
   spore cluster discover --count 1 --wait 1m")]
 pub(crate) struct Args {
-    /// How long to listen
-    #[arg(long, value_name = "DURATION", default_value = "2s", value_parser = args::duration)]
-    wait: Duration,
+    /// How long to listen. Without this flag, up to 6s while a node is still expected
+    #[arg(long, value_name = "DURATION", default_value = "2s", value_parser = WaitParser)]
+    wait: Wait,
     /// End as soon as this many have answered
     #[arg(long, value_name = "N")]
     count: Option<NonZeroUsize>,
 }
 
+#[derive(Clone, Debug)]
+struct Wait {
+    time: Duration,
+    is_default: bool,
+}
+
+#[derive(Clone)]
+struct WaitParser;
+
+impl TypedValueParser for WaitParser {
+    type Value = Wait;
+
+    fn parse_ref(
+        &self,
+        cmd: &Command,
+        arg: Option<&Arg>,
+        text: &OsStr,
+    ) -> Result<Wait, clap::Error> {
+        self.parse_ref_(cmd, arg, text, ValueSource::CommandLine)
+    }
+
+    fn parse_ref_(
+        &self,
+        cmd: &Command,
+        arg: Option<&Arg>,
+        text: &OsStr,
+        source: ValueSource,
+    ) -> Result<Wait, clap::Error> {
+        let time = args::duration.parse_ref(cmd, arg, text)?;
+        Ok(Wait { time, is_default: source == ValueSource::DefaultValue })
+    }
+}
+
 pub(crate) async fn run(args: Args, cx: &Context) -> Result<()> {
-    let results = gather(args.wait, args.count.map_or(MAX_NODES, NonZeroUsize::get), cx).await?;
+    let enough = args.count.map_or(MAX_NODES, NonZeroUsize::get).min(MAX_NODES);
+    let may_go_on = args.wait.is_default && cx.discovery.is_on()?;
+    let mut search =
+        cx.discovery.search(if may_go_on { HEARTBEAT_TIME } else { args.wait.time })?;
+    let mut results = Vec::new();
+    let first = search.by_ref().take_until(sleep(args.wait.time));
+    collect(first, &mut results, |found| found.len() >= enough).await;
+    // Classic nodes of generation 3 do not answer, so their next heartbeat is waited for.
+    if may_go_on && results.len() < enough {
+        let expected = listed_by_one(&results, cx).await;
+        let is_done = |found: &[Found]| {
+            let has = |ip: &IpAddr| found.iter().any(|it| it.node.ip() == *ip);
+            found.len() >= enough || expected.as_ref().is_some_and(|all| all.iter().all(has))
+        };
+        collect(search, &mut results, is_done).await;
+    }
     if results.is_empty() {
         match cx.discovery.is_on()? {
             true => bail!("no node answered; {ADVICE}"),
@@ -45,15 +100,33 @@ pub(crate) async fn run(args: Args, cx: &Context) -> Result<()> {
 
 /// Each node once, in the order of their hostnames.
 pub(crate) async fn gather(wait: Duration, enough: usize, cx: &Context) -> Result<Vec<Found>> {
-    let mut search = cx.discovery.search(wait)?;
-    let mut found = Vec::new();
-    while found.len() < enough.min(MAX_NODES)
-        && let Some(sighting) = search.next().await
+    let (search, mut found) = (cx.discovery.search(wait)?, Vec::new());
+    collect(search, &mut found, |found| found.len() >= enough.min(MAX_NODES)).await;
+    Ok(found)
+}
+
+async fn collect(
+    sightings: impl Stream<Item = Sighting>,
+    found: &mut Vec<Found>,
+    is_done: impl Fn(&[Found]) -> bool,
+) {
+    let mut sightings = pin!(sightings);
+    while !is_done(found)
+        && let Some(sighting) = sightings.next().await
     {
-        note(&mut found, sighting);
+        note(found, sighting);
     }
     found.sort_by_cached_key(|it| (it.hostname.to_lowercase(), it.node));
-    Ok(found)
+}
+
+/// The active members that a native node lists, since only it hears every generation. `None` if
+/// there is no such node to ask.
+async fn listed_by_one(found: &[Found], cx: &Context) -> Option<Vec<IpAddr>> {
+    let native = |it: &&Found| it.via.contains(&Via::Mdns) || it.node.ip().is_loopback();
+    let node = cx.client.node(found.iter().find(native)?.node).quickly(Duration::from_secs(1));
+    let members = node.member_list(false).await.ok()?.members;
+    let active = members.iter().filter(|member| member.status == MemberStatus::Active);
+    Some(active.filter_map(|member| member.ip.parse().ok()).collect())
 }
 
 fn note(found: &mut Vec<Found>, sighting: Sighting) {

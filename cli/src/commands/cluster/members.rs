@@ -1,7 +1,5 @@
 //! `spore cluster members`.
 
-use std::collections::BTreeMap;
-
 use anyhow::Result;
 use serde::Serialize;
 use spore_base::units;
@@ -11,6 +9,7 @@ use spore_protocol::api::{Firmware, FirmwareState, Member, MemberStatus};
 use crate::context::Context;
 use crate::output::{Cell, Page, Report, Table, Tone};
 use crate::select::Selection;
+use crate::version::{self, Labels};
 
 /// List the cluster's members, and the nodes that are missing from it
 #[derive(Debug, Default, clap::Args)]
@@ -90,7 +89,7 @@ impl Report for MemberList {
                 },
                 match member.incomplete && member.firmware.is_none() {
                     true => Tone::Faint.cell("unknown"),
-                    false => firmware(member.firmware.as_ref()),
+                    false => firmware(member.firmware.as_ref(), &member.labels),
                 },
                 Cell::maybe(heap.map(|bytes| units::size(bytes.into()))),
                 Cell::maybe(member.uptime.map(units::millis)),
@@ -99,7 +98,7 @@ impl Report for MemberList {
                     (None, 0..1000) => "now".into(),
                     (None, age) => format!("{} ago", units::millis(age / 1000 * 1000)).into(),
                 },
-                labels(&member.labels).into(),
+                version::other_labels(member.firmware.as_ref(), &member.labels).into(),
             ]);
         }
         page.table(table);
@@ -122,16 +121,13 @@ fn status(status: MemberStatus) -> Cell {
     tone.cell(status)
 }
 
-pub(crate) fn firmware(firmware: Option<&Firmware>) -> Cell {
+pub(crate) fn firmware(firmware: Option<&Firmware>, labels: &Labels) -> Cell {
+    let name = version::in_words(firmware, labels);
     match firmware {
-        Some(Firmware { app, version, state: Some(FirmwareState::Trial), .. }) => {
-            Tone::Warning.cell(format_args!("{app} {version} (trial)"))
+        Some(Firmware { state: Some(FirmwareState::Trial), .. }) => {
+            Tone::Warning.cell(format_args!("{name} (trial)"))
         }
-        Some(Firmware { app, version, .. }) => format!("{app} {version}").into(),
-        None => Tone::Faint.cell("classic"),
+        Some(_) => name.into(),
+        None => Tone::Faint.cell(name),
     }
-}
-
-pub(crate) fn labels(labels: &BTreeMap<String, String>) -> String {
-    labels.iter().map(|(key, value)| format!("{key}={value}")).collect::<Vec<_>>().join(" ")
 }

@@ -5,11 +5,12 @@ use spore_base::units;
 use spore_client::Node;
 use spore_protocol::api::{Drops, Health, NodeStatus};
 
-use crate::commands::cluster::members::{firmware, labels};
+use crate::commands::cluster::members::firmware;
 use crate::context::Context;
 use crate::output::PrintResults;
 use crate::output::{Cell, Page, Table, Tone};
 use crate::select::Selection;
+use crate::version::other_labels;
 
 pub(super) async fn run(selection: &Selection, cx: &Context) -> Result<()> {
     let results = cx.read_nodes(selection, async |node| Ok(node.status().await?)).await?;
@@ -24,7 +25,7 @@ pub(super) async fn run(selection: &Selection, cx: &Context) -> Result<()> {
     results.print_table(cx.out, table, |status| {
         let health = status.health.as_ref();
         vec![
-            firmware(status.firmware.as_ref()),
+            firmware(status.firmware.as_ref(), &status.labels),
             Cell::maybe(status.uptime.map(units::millis)),
             units::size(status.resources.free_heap.into()).into(),
             Cell::maybe(health.and_then(signal)),
@@ -42,9 +43,9 @@ fn render(page: &mut Page, node: &Node, status: &NodeStatus) {
     let text = |text: Option<String>| text.filter(|text| !text.is_empty()).map(Cell::from);
     let fields = [
         ("Node", Some(Tone::Strong.cell(node))),
-        ("Firmware", Some(firmware(status.firmware.as_ref()))),
+        ("Firmware", Some(firmware(status.firmware.as_ref(), &status.labels))),
         ("Build", text(status.firmware.as_ref().map(|it| format!("{} for {}", it.id, it.board)))),
-        ("Labels", text(Some(labels(&status.labels)))),
+        ("Labels", text(Some(other_labels(status.firmware.as_ref(), &status.labels)))),
         ("Uptime", text(status.uptime.map(units::millis))),
         (
             "Boots",

@@ -62,7 +62,7 @@ pub fn write_self(api: &mut Api<'_>, json: &mut Writer<'_>, nested: bool) {
     }
     json.text("hostname", api.env.hostname());
     write_mac(json, "mac", &api.env.board.facts().mac);
-    write_packed_labels(json, labels::pack_own(&api.env, &mut labels));
+    write_packed_labels(json, labels::pack_own(&mut api.env, &mut labels));
     if let Some(firmware) = &profile.firmware {
         write_firmware(json, firmware, Some(api.parts.slots.is_on_trial()));
     }

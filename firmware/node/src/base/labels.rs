@@ -3,15 +3,26 @@
 use spore_protocol::bytes::Sink;
 
 use super::env::Env;
+use super::firmware;
 
-/// The config's labels, then those of the app that it does not override, as far as they fit.
+/// The label in which the classic tools look for a node's version.
+const VERSION: &str = "version";
+
+/// The config's labels, then those of the app that it does not override, then the firmware's
+/// version unless one of them has that name, as far as they fit.
 #[inline(never)]
-pub fn pack_own<'a>(env: &Env<'_>, buffer: &'a mut [u8; 255]) -> &'a [u8] {
+pub fn pack_own<'a>(env: &mut Env<'_>, buffer: &'a mut [u8; 255]) -> &'a [u8] {
+    let (slot, mut descriptor) = (env.board.facts().running_slot, [0; 128]);
+    let running = firmware::in_slot(env.board, slot, &mut descriptor);
+    let version = running.map(|firmware| (VERSION, firmware.version));
+    let version = version.filter(|_| !env.app_labels.iter().any(|label| label.0 == VERSION));
+
     let store = env.store();
     let mut sink = Sink::new(buffer);
-    let of_app = env.app_labels.iter().map(|(name, value)| (name.as_bytes(), value.as_bytes()));
-    let of_app = of_app.filter(|(name, _)| !store.labels().any(|label| label.0 == *name));
-    store.labels().chain(of_app).for_each(|(name, value)| _ = push(&mut sink, name, value));
+    let built_in = env.app_labels.iter().chain(&version);
+    let built_in = built_in.map(|(name, value)| (name.as_bytes(), value.as_bytes()));
+    let built_in = built_in.filter(|(name, _)| !store.labels().any(|label| label.0 == *name));
+    store.labels().chain(built_in).for_each(|(name, value)| _ = push(&mut sink, name, value));
     sink.finish().unwrap_or_default()
 }
 

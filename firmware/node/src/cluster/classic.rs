@@ -2,8 +2,9 @@
 
 use core::net::SocketAddrV4;
 
-use spore_protocol::datagram::{DISCOVERY, Datagram, write_response};
+use spore_protocol::datagram::{DISCOVERY, Datagram, Form, write_response};
 
+use super::dialects;
 use super::presence::{self, PresenceOptions};
 use super::repair::fire_from_peer;
 use super::state::Cluster;
@@ -11,8 +12,6 @@ use super::tasks::{MEMBER_INFO_UPDATE, is_running};
 use super::wire::{self, default_http_port, hears_classic};
 use crate::base::{Env, Hostname};
 
-/// A classic node speaks each second. A name that has been quiet for longer may have moved.
-pub const QUIET: u32 = 2500;
 const ANSWERS_OF_A_REFLASHED_NODE: u8 = 4;
 
 pub fn receive(
@@ -20,7 +19,11 @@ pub fn receive(
     env: &mut Env<'_>,
     from: SocketAddrV4,
     datagram: &Datagram<'_>,
+    form: Option<Form>,
 ) {
+    if form.is_some_and(|form| cluster.dialects.is_imitation(env, from, form)) {
+        return;
+    }
     let members = &cluster.members;
     let index = members.at(from);
     let member = index.and_then(|index| members.get(index));
@@ -38,9 +41,13 @@ pub fn receive(
     let classic = index.filter(|_| member.is_some_and(|member| !member.is_native()));
     let could_join =
         classic.is_none() && unlisted.is_none() && index.or(members.vacancy()).is_some();
+    let was_active = member.is_some_and(|member| member.is_active());
     let is_heard = hears_classic(env);
     if let Some(index) = classic.filter(|_| is_heard) {
         cluster.members.note_heard(env, index);
+        if matches!(datagram, Datagram::Discovery) {
+            cluster.dialects.note_discovery(env);
+        }
     }
     if let Some(board) = unlisted.filter(|_| is_heard) {
         cluster.clash.note_heard(env, &mut cluster.members, board);
@@ -62,8 +69,14 @@ pub fn receive(
         _ if !is_heard => {
             cluster.wire.refuse(env, from, "not sealed, and security.admit_classic is off")
         }
-        Datagram::Named { hostname } if unlisted.is_none() => {
-            _ = learn_name(cluster, env, from, hostname)
+        Datagram::Named { hostname } => {
+            let form = form.unwrap_or(Form::Response);
+            // The name in an info is only believed to be its sender's, and not the asker's.
+            let may_be_ours = form == Form::Info && *hostname == env.hostname();
+            let is_listed = unlisted.is_none()
+                && !may_be_ours
+                && learn_name(cluster, env, from, hostname).is_some();
+            dialects::answer(cluster, env, from, form, is_listed && !was_active);
         }
         // A classic node is never told of a failure, and a full queue counts the loss.
         Datagram::Event(event) => _ = fire_from_peer(env, event),
@@ -85,7 +98,7 @@ fn learn_name(
             let may_have_moved = if member.is_native() {
                 !member.is_active()
             } else {
-                env.since(member.heard_at) > QUIET
+                env.since(member.heard_at) > cluster.dialects.longest_pause(env)
             };
             member.hostname == hostname && may_have_moved
         })

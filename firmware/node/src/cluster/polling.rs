@@ -6,7 +6,6 @@ use spore_protocol::datagram::Profile;
 use spore_protocol::json::Value;
 
 use super::clash::Unlisted;
-use super::classic::QUIET;
 use super::details;
 use super::identity::OwnRoutes;
 use super::member::Flag;
@@ -67,6 +66,9 @@ fn read_status(
     let is_native = member.is_native();
     if let Some(api) = status.get("api") {
         details::store_routes(cluster, env, index, api, own_routes);
+    } else if let Some(member) = cluster.members.get_mut(index).filter(|_| !is_native) {
+        // Later classic firmware lists none, and those of its predecessor no longer hold.
+        member.routes = Handle::NONE;
     }
     if !is_native {
         take_figures(cluster, env, index, status, (env.now() - began) as u16);
@@ -140,7 +142,8 @@ fn keep_one_entry(
     let both_speak = if other.is_native() {
         other.is_active() && !runs_native_firmware
     } else {
-        cluster.clash.remembers(chip_id, address) && env.since(other.heard_at) <= QUIET
+        cluster.clash.remembers(chip_id, address)
+            && env.since(other.heard_at) <= cluster.dialects.longest_pause(env)
     };
     if both_speak {
         cluster.clash.note_heard(env, &mut cluster.members, polled);

@@ -3,6 +3,7 @@
 use super::announcer::Announcer;
 use super::arp::ArpRation;
 use super::clash::Clash;
+use super::dialects::Dialects;
 use super::identity::Identity;
 use super::members::Members;
 use super::outbox::Outbox;
@@ -18,6 +19,7 @@ pub struct Cluster {
     pub(super) wire: Wire,
     pub(super) identity: Identity,
     pub(super) announcer: Announcer,
+    pub(super) dialects: Dialects,
     pub(super) poller: Poller,
     pub(super) clash: Clash,
     pub(super) members: Members,
@@ -34,6 +36,7 @@ impl Cluster {
             wire: Wire::new(),
             identity: Identity::new(),
             announcer: Announcer::new(),
+            dialects: Dialects::new(),
             poller: Poller::new(),
             clash: Clash::new(),
             members: Members::new(),

@@ -1,6 +1,6 @@
 use std::net::Ipv4Addr;
 
-use spore_protocol::config::settings::{ADMIT_CLASSIC, HOSTNAME};
+use spore_protocol::config::settings::{ADMIT_CLASSIC, CLASSIC_HEARTBEATS, HOSTNAME};
 use spore_protocol::key::OperatorKey;
 
 use super::*;
@@ -199,6 +199,67 @@ fn a_classic_node_is_listed_by_an_open_node_or_one_that_admits_it() {
         node.receive(CLASSIC, b"CLUSTER_RESPONSE:shed");
         assert_eq!(node.members(), Vec::from_iter(is_listed.then_some("shed active")));
     }
+}
+
+const UPDATE: &[u8] = br#"NODE_UPDATE:shed:{"hostname":"shed"}"#;
+
+/// The heartbeats, infos and updates that it sends in the next 6 s.
+fn later_dialects(node: &mut Node) -> Vec<Form> {
+    let start = node.fixture.base.clock.now();
+    (start..start + 6000).step_by(50).for_each(|now| node.poll(now));
+    let forms = node.fixture.board.sent.drain(..).filter_map(|(_, bytes)| Form::of(&bytes));
+    forms.filter(|form| *form != Form::Response).collect()
+}
+
+#[test]
+fn a_locked_node_speaks_the_later_dialects_only_if_it_admits_classic_peers() {
+    for admits in [false, true] {
+        let mut node = Node::new(1, Some(1));
+        node.fixture.set(&ADMIT_CLASSIC, &admits.to_string());
+        node.fixture.set(&CLASSIC_HEARTBEATS, "true");
+        node.receive(CLASSIC, b"CLUSTER_HEARTBEAT:shed");
+        node.receive(CLASSIC, UPDATE);
+        assert_eq!(!later_dialects(&mut node).is_empty(), admits);
+        assert_eq!(node.members().len(), usize::from(admits));
+        node.fixture.set(&ADMIT_CLASSIC, "false");
+        assert_eq!(later_dialects(&mut node), []);
+    }
+}
+
+#[test]
+fn nodes_with_different_keys_do_not_take_each_others_dialect_for_classic() {
+    let mut nodes = joined([Some(1), Some(1), Some(2), Some(2)]);
+    for node in &mut nodes {
+        node.fixture.set(&ADMIT_CLASSIC, "true");
+        node.receive(CLASSIC, UPDATE);
+    }
+    run(&mut nodes, 20_000);
+    assert_eq!(nodes[0].members(), ["node2 active", "shed inactive"]);
+    run(&mut nodes, 15_000);
+    assert!(nodes.iter_mut().all(|node| later_dialects(node).is_empty()));
+}
+
+#[test]
+fn a_member_of_generation_3_stays_active_when_its_broadcasts_are_lost() {
+    let mut node = Node::new(1, None);
+    node.receive(CLASSIC, UPDATE);
+    for now in (0..60_000).step_by(50) {
+        node.poll(now);
+        for (to, bytes) in std::mem::take(&mut node.fixture.board.sent) {
+            if to == Some(CLASSIC) && bytes == b"CLUSTER_HEARTBEAT:node1" {
+                node.receive(CLASSIC, UPDATE);
+            }
+        }
+        assert_eq!(node.members(), ["shed active"], "at {now} ms");
+    }
+}
+
+#[test]
+fn an_info_that_names_its_receiver_renames_nobody() {
+    let mut node = Node::new(1, None);
+    node.receive(CLASSIC, b"CLUSTER_RESPONSE:shed");
+    node.receive(CLASSIC, b"CLUSTER_NODE_INFO:node1:{}");
+    assert_eq!(node.members(), ["shed active"]);
 }
 
 #[test]

@@ -1,17 +1,18 @@
-//! Discovery, cluster events, and the polling of members.
+//! Discovery, heartbeats, cluster events, and the polling of members.
 
 use std::io;
 use std::net::{Ipv4Addr, SocketAddr};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use super::CLUSTER_PORT;
 use super::state::{Member, Node};
+use super::{CLUSTER_PORT, Generation, routes};
 
 const TICK: Duration = Duration::from_millis(100);
 const DISCOVERY_EVERY: Duration = Duration::from_secs(1);
+const HEARTBEAT_EVERY: Duration = Duration::from_secs(5);
 const POLL_EVERY: Duration = Duration::from_secs(10);
 const POLL_TIMEOUT: Duration = Duration::from_secs(5);
 const MAX_PEERS: usize = 1024;
@@ -19,7 +20,8 @@ const MAX_PEERS: usize = 1024;
 pub(super) fn run(node: &Node) {
     let udp = node.receiver().expect("the socket is open until this thread has ended");
     udp.set_read_timeout(Some(TICK)).expect("the timeout is not zero");
-    let mut next_discovery = Instant::now();
+    let (mut next_discovery, mut next_heartbeat) = (Instant::now(), Instant::now());
+    let generation = node.options.generation;
     let mut datagram = [0; 511];
     while !node.state().stopped {
         if next_discovery <= Instant::now() && node.state().runs("discovery_send") {
@@ -29,6 +31,16 @@ pub(super) fn run(node: &Node) {
                     node.send("CLUSTER_DISCOVERY", (Ipv4Addr::BROADCAST, CLUSTER_PORT).into())
                 }
                 None => node.broadcast("CLUSTER_DISCOVERY"),
+            }
+        }
+        if generation != Generation::First
+            && next_heartbeat <= Instant::now()
+            && node.state().runs("heartbeat")
+        {
+            next_heartbeat = Instant::now() + HEARTBEAT_EVERY;
+            node.broadcast(&format!("CLUSTER_HEARTBEAT:{}", node.hostname));
+            if generation == Generation::Third {
+                node.broadcast(&update(node));
             }
         }
         if let Ok((length, from)) = udp.recv_from(&mut datagram)
@@ -53,14 +65,49 @@ fn receive(node: &Node, datagram: &str, from: SocketAddr) {
             peers.insert(from);
         }
     }
-    if datagram == "CLUSTER_DISCOVERY" {
-        node.send(&format!("CLUSTER_RESPONSE:{}", node.hostname), cluster_address);
-    } else if let Some(hostname) = datagram.strip_prefix("CLUSTER_RESPONSE:") {
-        note_member(node, hostname, http_address);
-    } else if let Some(envelope) = datagram.strip_prefix("CLUSTER_EVENT:")
-        && !node.options.older
+    use Generation::{First, Second, Third};
+    match (node.options.generation, datagram.split_once(':')) {
+        (First | Second, None) if datagram == "CLUSTER_DISCOVERY" => {
+            node.send(&format!("CLUSTER_RESPONSE:{}", node.hostname), cluster_address);
+        }
+        (First | Second, Some(("CLUSTER_RESPONSE", hostname))) => {
+            note_member(node, hostname, http_address);
+        }
+        (Second, Some(("CLUSTER_HEARTBEAT", _))) => {
+            let info = format!("CLUSTER_NODE_INFO:{}:{}", node.hostname, routes::figures(node));
+            node.send(&info, cluster_address);
+        }
+        (Third, Some(("CLUSTER_HEARTBEAT", hostname))) => {
+            note_member(node, hostname, http_address);
+            node.send(&update(node), cluster_address);
+        }
+        (Second, Some(("CLUSTER_NODE_INFO", report))) | (Third, Some(("NODE_UPDATE", report))) => {
+            note_figures(node, report, http_address);
+        }
+        (_, Some(("CLUSTER_EVENT", envelope))) if !node.options.older => {
+            receive_event(node, envelope);
+        }
+        _ => {}
+    }
+}
+
+fn update(node: &Node) -> String {
+    let update = json!({
+        "hostname": node.hostname, "ip": node.address.ip(),
+        "uptime": node.state().uptime_at(Instant::now()),
+        "labels": node.options.labels.iter().cloned().collect::<Value>(),
+    });
+    format!("NODE_UPDATE:{}:{update}", node.hostname)
+}
+
+/// A report lists nobody and keeps nobody active. One that was cut at 511 bytes is lost.
+fn note_figures(node: &Node, report: &str, address: SocketAddr) {
+    if let Some((hostname, json)) = report.split_once(':')
+        && let Ok(figures) = serde_json::from_str(json)
+        && let Some(member) = node.state().members.get_mut(&address)
+        && member.hostname == hostname
     {
-        receive_event(node, envelope);
+        member.figures = figures;
     }
 }
 

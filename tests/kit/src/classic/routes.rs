@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use serde_json::{Map, Value, json};
 
+use super::Generation;
 use super::http::Reply;
 use super::state::{Node, State, Task};
 
@@ -29,6 +30,14 @@ const ROUTES: [(&str, &str, &[&str]); 12] = [
     ("POST", "/api/network/wifi/config", &["ssid", "password"]),
 ];
 
+/// The routes that it says it has.
+fn listed(
+    node: &Node,
+) -> impl Iterator<Item = (&'static str, &'static str, &'static [&'static str])> {
+    let strip = node.options.lists_strip.then_some(("POST", "/api/neopattern", &[][..]));
+    routes(node).iter().copied().chain(strip)
+}
+
 fn routes(node: &Node) -> &'static [(&'static str, &'static str, &'static [&'static str])] {
     if node.options.older { &ROUTES[..4] } else { &ROUTES }
 }
@@ -45,7 +54,7 @@ pub(super) fn answer(node: &Node, method: &str, path: &str, fields: &Fields) -> 
         (_, "/api/node/status") => ok(status(node)),
         (_, "/api/cluster/members") => ok(members(node)),
         (_, "/api/node/restart") => ok(json!({"status": "restarting"})).then_reboot(),
-        (_, "/api/node/endpoints") => ok(endpoints()),
+        (_, "/api/node/endpoints") => ok(endpoints(node)),
         (_, "/api/cluster/event") => {
             let envelope = json!({"event": fields["event"], "data": fields["payload"]});
             node.fire("cluster/broadcast", &envelope.to_string());
@@ -87,11 +96,19 @@ fn status(node: &Node) -> Value {
         (true, _) => json!(2),
         (false, name) => json!(name),
     };
-    let api: Value =
-        routes(node).iter().map(|r| json!({"uri": r.1, "method": method(r.0)})).collect();
+    let api: Value = listed(node).map(|r| json!({"uri": r.1, "method": method(r.0)})).collect();
+    let mut status = figures(node);
+    if node.options.generation != Generation::Third {
+        status["api"] = api;
+    }
+    status
+}
+
+/// What a status and a node info have in common.
+pub(super) fn figures(node: &Node) -> Value {
     let mut status = json!({
         "freeHeap": FREE_HEAP, "chipId": node.chip_id, "sdkVersion": "2.2.2-dev(38a443e)",
-        "cpuFreqMHz": 80, "flashChipSize": node.options.flash_size, "api": api,
+        "cpuFreqMHz": 80, "flashChipSize": node.options.flash_size,
     });
     if !node.options.older {
         status["labels"] = node.options.labels.iter().cloned().collect();
@@ -138,7 +155,7 @@ fn members(node: &Node) -> Value {
     json!({"members": list})
 }
 
-fn endpoints() -> Value {
+fn endpoints(node: &Node) -> Value {
     let param = |name: &&str| {
         let mut param =
             json!({"name": name, "location": "body", "required": true, "type": "string"});
@@ -147,10 +164,10 @@ fn endpoints() -> Value {
         }
         param
     };
-    let endpoints = ROUTES.map(|(method, uri, required)| {
+    let endpoints = listed(node).map(|(method, uri, required)| {
         json!({"uri": uri, "method": method, "params": required.iter().map(param).collect::<Value>()})
     });
-    json!({"endpoints": endpoints})
+    json!({"endpoints": endpoints.collect::<Value>()})
 }
 
 fn system(state: &State) -> Value {

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
-use super::{CLUSTER_PORT, ClassicOptions, Condition, UploadFault};
+use super::{CLUSTER_PORT, ClassicOptions, Condition, Generation, UploadFault};
 
 const EVENTS_KEPT: usize = 100_000;
 
@@ -51,7 +51,7 @@ pub(super) struct Member {
     pub heard: Instant,
     pub polled: Option<Instant>,
     pub latency_ms: u64,
-    /// Its last status reply.
+    /// Its last status reply, info or update.
     pub figures: Value,
 }
 
@@ -107,11 +107,11 @@ impl State {
         self.scanned = false;
         self.members.clear();
         self.clients.clear();
-        self.tasks = stock_tasks();
+        self.tasks = stock_tasks(options);
     }
 }
 
-fn stock_tasks() -> Vec<Task> {
+fn stock_tasks(options: &ClassicOptions) -> Vec<Task> {
     let tasks = [
         ("discovery_send", 1000),
         ("cluster_listen", 10),
@@ -120,7 +120,13 @@ fn stock_tasks() -> Vec<Task> {
         ("heartbeat", 5000),
         ("update_members_info", 10_000),
     ];
-    tasks.map(|(name, interval_ms)| Task { name, interval_ms, enabled: true }).into()
+    let has = |(name, _): &(&str, u64)| match *name {
+        "discovery_send" => options.generation != Generation::Third,
+        "update_members_info" => options.generation == Generation::First,
+        _ => true,
+    };
+    let tasks = tasks.into_iter().filter(has);
+    tasks.map(|(name, interval_ms)| Task { name, interval_ms, enabled: true }).collect()
 }
 
 impl Node {
@@ -148,7 +154,7 @@ impl Node {
             updater_busy: false,
             scanned: false,
             members: BTreeMap::new(),
-            tasks: stock_tasks(),
+            tasks: stock_tasks(&options),
             clients: BTreeMap::new(),
         };
         Self {

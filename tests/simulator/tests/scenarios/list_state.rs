@@ -178,10 +178,9 @@ fn each_of_49_members_with_four_labels_is_shown_truly_or_marked() {
                     members.find(|one| one["ip"] == world[node].lease.to_string()).unwrap();
                 let is_marked = member["incomplete"] == true;
                 marked += u64::from(is_marked);
-                assert_eq!(
-                    member["labels"],
-                    if is_marked { json!({}) } else { labels(node, role) }
-                );
+                let mut all = labels(node, role);
+                all["version"] = world[node].version().into();
+                assert_eq!(member["labels"], if is_marked { json!({}) } else { all });
                 assert_eq!(member["resources"]["chipId"], world[node].chip_id);
             }
             assert_eq!(marked > 0, HAS_CHIP_SIZES, "{marked} members are marked");

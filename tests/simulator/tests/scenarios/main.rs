@@ -1,6 +1,7 @@
 //! What the cluster must survive.
 
 mod clock;
+mod dialects;
 mod events;
 mod identity;
 mod journal;

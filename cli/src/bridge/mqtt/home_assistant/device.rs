@@ -10,6 +10,7 @@ use super::entity::Entity;
 use super::light::Light;
 use crate::bridge::mqtt::common::Common;
 use crate::bridge::mqtt::topic::Topics;
+use crate::version;
 
 pub(crate) struct Device {
     common: Arc<Common>,
@@ -37,8 +38,9 @@ impl Device {
         node: &Node,
         status: &NodeStatus,
     ) -> Result<(), NodeError> {
-        self.entities = Entity::ALL.into_iter().filter(|entity| entity.is_on(status)).collect();
-        self.light.classic = status.firmware.is_none();
+        let (paths, is_classic) = (node.paths(status).await?, status.firmware.is_none());
+        self.entities = Entity::ALL.into_iter().filter(|it| it.is_on(&paths, is_classic)).collect();
+        self.light.classic = is_classic;
         for entity in Entity::ALL {
             let topic = entity.config_topic(&self.discovery, &self.id);
             if !self.entities.contains(&entity) {
@@ -96,6 +98,8 @@ impl Device {
         if let Some(firmware) = &status.firmware {
             let version = format!("{} {}", firmware.app, firmware.version);
             extend(&mut device, json!({ "model": firmware.board, "sw_version": version }));
+        } else if version::of(None, &status.labels).is_some() {
+            device["sw_version"] = json!(version::in_words(None, &status.labels));
         }
         if let Some(room) = status.labels.get("room") {
             device["suggested_area"] = json!(room);

@@ -1,7 +1,5 @@
 //! The stock services, and the entities that stand for them.
 
-use spore_protocol::api::NodeStatus;
-
 use crate::bridge::mqtt::topic::Topics;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,11 +39,11 @@ impl Entity {
         }
     }
 
-    pub(super) fn is_on(self, status: &NodeStatus) -> bool {
-        status.api.iter().any(|route| match status.firmware {
-            Some(_) => route.uri == self.route(),
+    pub(super) fn is_on(self, paths: &[String], is_classic: bool) -> bool {
+        paths.iter().any(|path| match is_classic {
+            false => path == self.route(),
             // The only classic service with documented events.
-            None => self == Self::Light && route.uri.starts_with("/api/neopattern"),
+            true => self == Self::Light && path.starts_with("/api/neopattern"),
         })
     }
 
