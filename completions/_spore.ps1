@@ -44,6 +44,8 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
             [CompletionResult]::new('new', 'new', [CompletionResultType]::ParameterValue, 'Start a firmware app')
             [CompletionResult]::new('build', 'build', [CompletionResultType]::ParameterValue, 'Build an app into a bundle; in a PlatformIO project, run `pio run`')
             [CompletionResult]::new('flash', 'flash', [CompletionResultType]::ParameterValue, 'Write firmware, Wi-Fi credentials and your key to a board over serial')
+            [CompletionResult]::new('mkfs', 'mkfs', [CompletionResultType]::ParameterValue, 'Pack a PlatformIO project''s data folder into a file system for a classic node')
+            [CompletionResult]::new('flashfs', 'flashfs', [CompletionResultType]::ParameterValue, 'Replace a classic node''s files with a PlatformIO project''s data folder, over serial')
             [CompletionResult]::new('monitor', 'monitor', [CompletionResultType]::ParameterValue, 'Show a board''s serial log, until Ctrl-C')
             [CompletionResult]::new('image', 'image', [CompletionResultType]::ParameterValue, 'Inspect firmware files')
             [CompletionResult]::new('sim', 'sim', [CompletionResultType]::ParameterValue, 'Run a cluster on this machine, without a board')
@@ -793,6 +795,27 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
             [CompletionResult]::new('--erase', '--erase', [CompletionResultType]::ParameterName, 'Erase the whole flash first, and the node''s config with it')
             [CompletionResult]::new('--password-stdin', '--password-stdin', [CompletionResultType]::ParameterName, 'Read its password from standard input [default: WIFI_PASSWORD, also read from .env]')
             [CompletionResult]::new('--unlock', '--unlock', [CompletionResultType]::ParameterName, 'Leave the node open: remove its key, and do not install yours')
+            [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Print JSON: one document, or one line for each item of a stream')
+            [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help')
+            [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help')
+            break
+        }
+        'spore;mkfs' {
+            [CompletionResult]::new('--app', '--app', [CompletionResultType]::ParameterName, 'The project''s folder')
+            [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
+            [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
+            [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
+            [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Print JSON: one document, or one line for each item of a stream')
+            [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help')
+            [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help')
+            break
+        }
+        'spore;flashfs' {
+            [CompletionResult]::new('--app', '--app', [CompletionResultType]::ParameterName, 'The project''s folder')
+            [CompletionResult]::new('--port', '--port', [CompletionResultType]::ParameterName, 'The serial port [default: the project''s upload_port, or the only USB serial adapter]')
+            [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
+            [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
+            [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
             [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Print JSON: one document, or one line for each item of a stream')
             [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help')
             [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help')

@@ -43,6 +43,9 @@ _spore() {
             spore,flash)
                 cmd="spore__subcmd__flash"
                 ;;
+            spore,flashfs)
+                cmd="spore__subcmd__flashfs"
+                ;;
             spore,image)
                 cmd="spore__subcmd__image"
                 ;;
@@ -51,6 +54,9 @@ _spore() {
                 ;;
             spore,man)
                 cmd="spore__subcmd__man"
+                ;;
+            spore,mkfs)
+                cmd="spore__subcmd__mkfs"
                 ;;
             spore,monitor)
                 cmd="spore__subcmd__monitor"
@@ -218,7 +224,7 @@ _spore() {
 
     case "${cmd}" in
         spore)
-            opts="-h -V --node --json --timeout --proxy --help --version demo cluster node tasks events ota config wifi sensor key doctor bridge new build flash monitor image sim completions man schema"
+            opts="-h -V --node --json --timeout --proxy --help --version demo cluster node tasks events ota config wifi sensor key doctor bridge new build flash mkfs flashfs monitor image sim completions man schema"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1068,6 +1074,54 @@ _spore() {
             COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
             return 0
             ;;
+        spore__subcmd__flashfs)
+            opts="-h --app --port --node --json --timeout --proxy --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --app)
+                    COMPREPLY=()
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o plusdirs
+                    fi
+                    return 0
+                    ;;
+                --port)
+                    local oldifs
+                    if [ -n "${IFS+x}" ]; then
+                        oldifs="$IFS"
+                    fi
+                    IFS=$'\n'
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    if [ -n "${oldifs+x}" ]; then
+                        IFS="$oldifs"
+                    fi
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o filenames
+                    fi
+                    return 0
+                    ;;
+                --node)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --timeout)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --proxy)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
         spore__subcmd__image)
             opts="-h --node --json --timeout --proxy --help info"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
@@ -1369,6 +1423,39 @@ _spore() {
                 return 0
             fi
             case "${prev}" in
+                --node)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --timeout)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --proxy)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        spore__subcmd__mkfs)
+            opts="-h --app --node --json --timeout --proxy --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --app)
+                    COMPREPLY=()
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o plusdirs
+                    fi
+                    return 0
+                    ;;
                 --node)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -1924,7 +2011,7 @@ _spore() {
             return 0
             ;;
         spore__subcmd__schema)
-            opts="-h --node --json --timeout --proxy --help openapi status endpoints logs members tasks task-outcome config network scan update-status event-sent accepted refusal client-frame node-frame cli-results cli-rollout cli-doctor cli-discovered cli-log cli-event cli-sim cli-failure"
+            opts="-h --node --json --timeout --proxy --help openapi status endpoints logs members tasks task-outcome config network scan update-status event-sent accepted refusal client-frame node-frame cli-results cli-rollout cli-doctor cli-discovered cli-log cli-event cli-sim cli-file-system cli-failure"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0

@@ -45,6 +45,8 @@ complete -c spore -n "__fish_spore_needs_command" -f -a "bridge" -d 'Connect the
 complete -c spore -n "__fish_spore_needs_command" -f -a "new" -d 'Start a firmware app'
 complete -c spore -n "__fish_spore_needs_command" -f -a "build" -d 'Build an app into a bundle; in a PlatformIO project, run `pio run`'
 complete -c spore -n "__fish_spore_needs_command" -f -a "flash" -d 'Write firmware, Wi-Fi credentials and your key to a board over serial'
+complete -c spore -n "__fish_spore_needs_command" -f -a "mkfs" -d 'Pack a PlatformIO project\'s data folder into a file system for a classic node'
+complete -c spore -n "__fish_spore_needs_command" -f -a "flashfs" -d 'Replace a classic node\'s files with a PlatformIO project\'s data folder, over serial'
 complete -c spore -n "__fish_spore_needs_command" -f -a "monitor" -d 'Show a board\'s serial log, until Ctrl-C'
 complete -c spore -n "__fish_spore_needs_command" -f -a "image" -d 'Inspect firmware files'
 complete -c spore -n "__fish_spore_needs_command" -f -a "sim" -d 'Run a cluster on this machine, without a board'
@@ -578,6 +580,19 @@ complete -c spore -n "__fish_spore_using_subcommand flash" -l password-stdin -d 
 complete -c spore -n "__fish_spore_using_subcommand flash" -l unlock -d 'Leave the node open: remove its key, and do not install yours'
 complete -c spore -n "__fish_spore_using_subcommand flash" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand flash" -s h -l help -d 'Print help'
+complete -c spore -n "__fish_spore_using_subcommand mkfs" -l app -d 'The project\'s folder' -r -f -a "(__fish_complete_directories)"
+complete -c spore -n "__fish_spore_using_subcommand mkfs" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
+complete -c spore -n "__fish_spore_using_subcommand mkfs" -l timeout -d 'How long a node may take to answer' -r
+complete -c spore -n "__fish_spore_using_subcommand mkfs" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
+complete -c spore -n "__fish_spore_using_subcommand mkfs" -l json -d 'Print JSON: one document, or one line for each item of a stream'
+complete -c spore -n "__fish_spore_using_subcommand mkfs" -s h -l help -d 'Print help'
+complete -c spore -n "__fish_spore_using_subcommand flashfs" -l app -d 'The project\'s folder' -r -f -a "(__fish_complete_directories)"
+complete -c spore -n "__fish_spore_using_subcommand flashfs" -l port -d 'The serial port [default: the project\'s upload_port, or the only USB serial adapter]' -r -F
+complete -c spore -n "__fish_spore_using_subcommand flashfs" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
+complete -c spore -n "__fish_spore_using_subcommand flashfs" -l timeout -d 'How long a node may take to answer' -r
+complete -c spore -n "__fish_spore_using_subcommand flashfs" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
+complete -c spore -n "__fish_spore_using_subcommand flashfs" -l json -d 'Print JSON: one document, or one line for each item of a stream'
+complete -c spore -n "__fish_spore_using_subcommand flashfs" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand monitor" -l port -d 'The serial port [default: the only USB serial adapter]' -r -F
 complete -c spore -n "__fish_spore_using_subcommand monitor" -l baud -d 'The speed of the line' -r
 complete -c spore -n "__fish_spore_using_subcommand monitor" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r

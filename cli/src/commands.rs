@@ -9,9 +9,11 @@ mod demo;
 mod doctor;
 mod events;
 mod flash;
+mod flashfs;
 mod image;
 mod key;
 mod man;
+mod mkfs;
 mod monitor;
 mod new;
 mod node;
@@ -58,6 +60,8 @@ commands! {
     New => new,
     Build => build,
     Flash => flash,
+    Mkfs => mkfs,
+    Flashfs => flashfs,
     Monitor => monitor,
     Image => image,
     Sim => sim,

@@ -9,6 +9,7 @@ mod command_line;
 mod commands;
 mod context;
 mod error;
+mod last_build;
 mod output;
 mod port;
 mod select;

@@ -64,6 +64,7 @@ pub const DOCUMENTS: &[Document] = &[
     Document::of::<command::LogLine>("cli-log", "A line of spore node logs --follow"),
     Document::of::<command::WatchedEvent>("cli-event", "A line of spore events watch"),
     Document::of::<command::Simulation>("cli-sim", "The first line of spore sim up"),
+    Document::of::<command::FileSystem>("cli-file-system", "spore mkfs; spore flashfs"),
     Document::of::<command::Failure>("cli-failure", "A command that failed as a whole"),
 ];
 

@@ -7,7 +7,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-pub use find::last_build;
+pub use find::{Build, bundles, last_bundle, nearest_project, newest};
 use sha2::{Digest, Sha256};
 use spore_protocol::api::Firmware;
 use spore_protocol::bundle::{Bundle, HEADER_LEN, Identity};

@@ -1,16 +1,19 @@
 //! `spore build`.
 
-use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Stdio;
+use std::{fs, io};
 
 use anyhow::{Context as _, Result, bail};
-use spore_toolchain::build::platformio::{self, PlatformioBuild};
+use serde::Serialize;
 use spore_toolchain::build::{self, BuildRequest, BuiltBundle, RAM_BUDGET, Sdk};
+use spore_toolchain::files::write_atomically;
+use spore_toolchain::platformio::{self, Project};
 use spore_toolchain::target::Target;
 
 use crate::context::Context;
 use crate::error::Usage;
+use crate::last_build::choose_environment;
 use crate::output::{Page, Report, Table, Tone};
 
 const IRAM: u32 = 32 * 1024;
@@ -22,7 +25,7 @@ const IRAM: u32 = 32 * 1024;
   spore build target d1_mini
   spore build --emulator --app examples/relay")]
 pub(crate) struct Args {
-    /// `target esp01_1m` (the default) or `target d1_mini`; the word `target` is optional
+    /// `target esp01_1m` (the default) or `target d1_mini`, or a PlatformIO environment; the word `target` is optional
     #[arg(value_name = "TARGET", num_args = 0..=2)]
     words: Vec<String>,
     /// The app's folder
@@ -40,10 +43,11 @@ pub(crate) struct Args {
 }
 
 pub(crate) async fn run(args: Args, cx: &Context) -> Result<()> {
-    let name = target_name(&args.words)?.unwrap_or(Target::ALL[0].name);
-    if platformio::is_project(&args.app) {
-        return cx.out.print(&run_platformio(&args, name)?);
+    let name = target_name(&args.words)?;
+    if let Some(folder) = platformio::locate(&args.app) {
+        return cx.out.print(&run_platformio(&args, &folder, name, cx)?);
     }
+    let name = name.unwrap_or(Target::ALL[0].name);
     let Some(target) = Target::ALL.iter().find(|target| target.name == name) else {
         let known: Vec<_> = Target::ALL.iter().map(|target| target.name).collect();
         bail!(Usage(format!("there is no target {name}: choose {}", known.join(" or "))));
@@ -105,16 +109,57 @@ impl Report for BuiltBundle {
     }
 }
 
-fn run_platformio(args: &Args, environment: &str) -> Result<PlatformioBuild> {
+#[derive(Serialize)]
+struct PlatformioBuild {
+    /// One of `builds`, for scripts that expect one.
+    #[serde(flatten)]
+    main: BuiltImage,
+    builds: Vec<BuiltImage>,
+}
+
+#[derive(Clone, Serialize)]
+struct BuiltImage {
+    file: PathBuf,
+    board: String,
+}
+
+fn run_platformio(
+    args: &Args,
+    folder: &Path,
+    name: Option<&str>,
+    cx: &Context,
+) -> Result<PlatformioBuild> {
     if args.emulator || args.sdk.is_some() {
         bail!(Usage("--emulator and --sdk do not apply to a PlatformIO project".to_owned()));
     }
+    let project = Project::open(folder)?;
+    let mut names = name.map_or_else(|| project.defaults(), |name| vec![name.to_owned()]);
+    // Where only one result fits, it is the default target's if the project has that.
+    let usual = names.iter().position(|name| name == Target::ALL[0].name);
+    if args.output.is_some() && names.len() > 1 {
+        let chosen = usual.map_or_else(|| choose_environment(cx.out, &names), Ok)?;
+        names = vec![names.remove(chosen)];
+    }
+    let mut builds = Vec::new();
     // Standard output is for our own result.
-    platformio::build(&args.app, environment, args.output.as_deref(), io::stderr().into())
+    for built in project.build(&names, io::stderr().into())? {
+        let mut file = built.path;
+        if let Some(copy) = &args.output {
+            let image =
+                fs::read(&file).with_context(|| format!("cannot read {}", file.display()))?;
+            write_atomically(copy, &image)?;
+            file.clone_from(copy);
+        }
+        builds.push(BuiltImage { file, board: built.target });
+    }
+    let main = builds.iter().find(|it| it.board == Target::ALL[0].name).or(builds.first());
+    Ok(PlatformioBuild { main: main.context("the project has no environment")?.clone(), builds })
 }
 
 impl Report for PlatformioBuild {
     fn render(&self, page: &mut Page) {
-        page.line(format!("Built {} with PlatformIO: {}", self.board, self.file.display()));
+        for BuiltImage { file, board } in &self.builds {
+            page.line(format!("Built {board} with PlatformIO: {}", file.display()));
+        }
     }
 }

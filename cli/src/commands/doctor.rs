@@ -4,12 +4,15 @@ mod checks;
 mod problem;
 mod survey;
 
+use std::path::Path;
+
 use anyhow::Result;
 use serde::Serialize;
 use spore_base::units;
 use spore_client::Reply;
 use spore_client::fleet::Coverage;
 use spore_protocol::api::NodeStatus;
+use spore_toolchain::{platformio, tools};
 
 use self::problem::{MISSING, Problem, Severity};
 use crate::context::Context;
@@ -44,7 +47,10 @@ pub(crate) async fn run(args: Args, cx: &Context) -> Result<()> {
         problems.push(Problem::new(Severity::Error, "key_file", format!("{error:#}"), ""));
     }
     let advice = "Only `spore build` needs it.";
-    let tools = spore_toolchain::tools::missing_tools().into_iter();
+    let tools = match platformio::locate(Path::new(".")) {
+        Some(_) => Vec::from_iter(platformio::missing_tool()).into_iter(),
+        None => tools::missing_tools().into_iter(),
+    };
     problems
         .extend(tools.map(|missing| Problem::new(Severity::Note, "build_tool", missing, advice)));
     problems.sort_by_key(|problem| problem.severity);

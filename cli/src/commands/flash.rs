@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context as _, Result, bail};
-use spore_base::firmware::{self, Content, FirmwareFile};
+use spore_base::firmware::{Content, FirmwareFile};
 use spore_base::{text_file, units};
 use spore_protocol::config::settings;
 use spore_toolchain::flash::{FlashJob, Flashable, FlashedBoard, LockChange, Provision};
@@ -15,6 +15,7 @@ use self::progress::ProgressDisplay;
 use crate::args;
 use crate::context::Context;
 use crate::error::Usage;
+use crate::last_build::last_build;
 use crate::output::{Page, Report, Tone};
 use crate::port::PortArgs;
 
@@ -32,7 +33,7 @@ const VARIABLES: [(&str, &str); 3] = [
   spore flash target d1_mini --port /dev/ttyUSB0 --baud 460800
   spore flash --image app.spore --set labels.room=attic")]
 pub(crate) struct Args {
-    /// `target esp01_1m` or `target d1_mini` takes the last build for that; the word `target` is optional
+    /// The board, or PlatformIO environment, whose last build to take, as in `target d1_mini`; the word `target` is optional
     #[arg(value_name = "TARGET", num_args = 0..=2)]
     words: Vec<String>,
     /// A bundle or an Arduino image [default: the last build]
@@ -78,7 +79,7 @@ pub(crate) async fn run(args: Args, cx: &Context) -> Result<()> {
     let is_for_a_board = |target: &str| !target.starts_with("emulator");
     let path = match args.image {
         Some(path) => path,
-        None => firmware::last_build(&std::env::current_dir()?, target, is_for_a_board)?,
+        None => last_build(cx.out, target, is_for_a_board)?,
     };
     let file = FirmwareFile::load_any(&path)?;
     let sdk = match (args.sdk, &file.content) {

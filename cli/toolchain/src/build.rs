@@ -7,7 +7,6 @@ mod assembly;
 mod compile;
 mod elf;
 mod link;
-pub mod platformio;
 mod project;
 mod sdk;
 mod sizes;

@@ -9,6 +9,7 @@ pub mod build;
 pub mod emulator;
 pub mod files;
 pub mod flash;
+pub mod platformio;
 pub mod serial;
 pub mod target;
 pub mod tools;

@@ -24,12 +24,16 @@ impl SerialLine {
     pub fn open(name: Option<&str>, baud: u32) -> Result<Self> {
         let name = match name {
             Some(name) => name.to_owned(),
-            None => choose(serialport::available_ports().unwrap_or_default())?,
+            None => only_adapter()?,
         };
         let port = serialport::new(&name, baud).timeout(Duration::from_secs(3)).open_native();
         let port = port.map_err(|error| anyhow!(explain_open_error(&name, &error)))?;
         Ok(Self { port, name, baud })
     }
+}
+
+pub(crate) fn only_adapter() -> Result<String> {
+    choose(serialport::available_ports().unwrap_or_default())
 }
 
 /// Never guesses between two boards.

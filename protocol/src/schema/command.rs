@@ -230,6 +230,19 @@ pub(super) struct Simulation {
     nodes: Vec<String>,
 }
 
+/// A classic node's files, which PlatformIO has packed.
+#[derive(JsonSchema)]
+pub(super) struct FileSystem {
+    environment: String,
+    /// The image's path.
+    file: String,
+    /// From `flashfs`, unless the project's own uploader chose it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    port: Option<String>,
+    /// Whether PlatformIO also wrote it to a board.
+    flashed: bool,
+}
+
 /// A command failed before it had a result for any node.
 #[derive(JsonSchema)]
 pub(super) struct Failure {

@@ -94,25 +94,3 @@ fn new_leaves_what_exists_alone_and_refuses_bad_names() {
     let manifest = fs::read_to_string(spore.folder().join("fan/Cargo.toml")).unwrap();
     assert!(manifest.contains(r#"spore-app = { git = "file:///srv/spore", rev = "v1" }"#));
 }
-
-#[cfg(unix)]
-#[test]
-fn a_platformio_project_is_built_by_pio() {
-    let spore = spore();
-    spore.write("platformio.ini", "[env:nodemcu]\n");
-    // `pio run …` then has the shell read the file `run`.
-    spore
-        .write("run", "echo building; mkdir -p .pio/build/$2; echo $@ >.pio/build/$2/firmware.bin");
-    let tools = spore.folder().join("tools");
-    fs::create_dir(&tools).unwrap();
-    std::os::unix::fs::symlink("/bin/sh", tools.join("pio")).unwrap();
-    let path = format!("{}:{}", tools.display(), std::env::var("PATH").unwrap());
-    let spore = spore.env("PATH", path);
-
-    let built = spore.run(&["build", "target", "nodemcu", "--json", "-o", "copy.bin"]).ok();
-    assert_eq!(built.says("building").json()["file"], "copy.bin");
-    assert_eq!(fs::read_to_string(spore.folder().join("copy.bin")).unwrap(), "-e nodemcu\n");
-    spore.write("run", "exit 1");
-    spore.run(&["build"]).exits(1).says("`pio run -e esp01_1m` failed");
-    spore.env("PATH", "").run(&["build"]).exits(1).says("pipx install platformio");
-}

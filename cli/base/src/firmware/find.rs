@@ -6,20 +6,34 @@ use std::time::SystemTime;
 
 use anyhow::{Result, bail};
 
-struct Build {
-    target: String,
-    path: PathBuf,
-    made: SystemTime,
+/// A bundle, or the image of a PlatformIO environment.
+#[derive(Debug)]
+pub struct Build {
+    /// The board or environment.
+    pub target: String,
+    pub path: PathBuf,
+    pub made: SystemTime,
 }
 
-/// The newest bundle or PlatformIO image of the project that `dir` lies in, for `target` if given.
-pub fn last_build(
+impl Build {
+    /// `None` if there is no such file.
+    pub fn at(target: &str, path: &Path) -> Option<Self> {
+        let made = path.metadata().and_then(|metadata| metadata.modified()).ok()?;
+        Some(Self { target: target.to_owned(), path: path.to_owned(), made })
+    }
+}
+
+/// The newest bundle of the project that `dir` lies in, for `target` if given.
+pub fn last_bundle(
     dir: &Path,
     target: Option<&str>,
     is_usable: fn(&str) -> bool,
 ) -> Result<PathBuf> {
-    let mut builds = project_builds(dir);
-    builds.retain(|build| is_usable(&build.target));
+    newest(&bundles(nearest_project(dir), is_usable), dir, target)
+}
+
+/// The newest of `builds`, for `target` if given. `dir` is where the user is.
+pub fn newest(builds: &[Build], dir: &Path, target: Option<&str>) -> Result<PathBuf> {
     let wanted = builds.iter().filter(|build| target.is_none_or(|name| name == build.target));
     if let Some(newest) = wanted.max_by_key(|build| build.made) {
         return Ok(newest.path.clone());
@@ -42,36 +56,22 @@ pub fn last_build(
     }
 }
 
-/// Stops at the nearest project, since a build further up would be another app's.
-fn project_builds(dir: &Path) -> Vec<Build> {
-    for folder in dir.ancestors() {
-        let builds: Vec<Build> = bundles(folder).chain(platformio_images(folder)).collect();
-        let is_project = ["Cargo.toml", "platformio.ini"].iter().any(|f| folder.join(f).exists());
-        if is_project || !builds.is_empty() {
-            return builds;
-        }
-    }
-    Vec::new()
+/// The project that `dir` lies in, or else `dir`. A build further up would be another app's.
+pub fn nearest_project(dir: &Path) -> &Path {
+    let marks = ["Cargo.toml", "platformio.ini", "target/spore", ".pio/build"];
+    let is_project = |folder: &&Path| marks.iter().any(|mark| folder.join(mark).exists());
+    dir.ancestors().find(is_project).unwrap_or(dir)
 }
 
-fn bundles(project: &Path) -> impl Iterator<Item = Build> {
-    entries(project.join("target/spore"))
+/// The project's bundles for the boards that `is_usable` accepts.
+pub fn bundles(project: &Path, is_usable: fn(&str) -> bool) -> Vec<Build> {
+    let entries = fs::read_dir(project.join("target/spore")).into_iter().flatten().flatten();
+    entries
+        .map(|entry| entry.path())
         .filter(|path| path.extension().is_some_and(|extension| extension == "spore"))
-        .filter_map(|path| build(path.file_stem()?.to_str()?, &path))
-}
-
-fn platformio_images(project: &Path) -> impl Iterator<Item = Build> {
-    entries(project.join(".pio/build"))
-        .filter_map(|folder| build(folder.file_name()?.to_str()?, &folder.join("firmware.bin")))
-}
-
-fn entries(folder: PathBuf) -> impl Iterator<Item = PathBuf> {
-    fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
-}
-
-fn build(target: &str, path: &Path) -> Option<Build> {
-    let made = path.metadata().and_then(|metadata| metadata.modified()).ok()?;
-    Some(Build { target: target.to_owned(), path: path.to_owned(), made })
+        .filter_map(|path| Build::at(path.file_stem()?.to_str()?, &path))
+        .filter(|bundle| is_usable(&bundle.target))
+        .collect()
 }
 
 #[cfg(test)]
@@ -93,15 +93,15 @@ mod tests {
         let project = tempfile::tempdir().unwrap();
         let root = project.path();
         let bundle = create(root, "target/spore/esp01_1m.spore", 60);
-        let image = create(root, ".pio/build/d1_mini/firmware.bin", 30);
+        let newer = create(root, "target/spore/d1_mini.spore", 30);
         create(root, "target/spore/esp01_1m.elf", 0);
 
-        assert_eq!(last_build(&root.join("src"), None, |_| true).unwrap(), image);
-        assert_eq!(last_build(root, Some("esp01_1m"), |_| true).unwrap(), bundle);
-        let error = last_build(root, Some("nodemcu"), |_| true).unwrap_err().to_string();
+        assert_eq!(last_bundle(&root.join("src"), None, |_| true).unwrap(), newer);
+        assert_eq!(last_bundle(root, Some("esp01_1m"), |_| true).unwrap(), bundle);
+        let error = last_bundle(root, Some("nodemcu"), |_| true).unwrap_err().to_string();
         assert!(error.contains("only for d1_mini, esp01_1m"), "{error}");
-        assert_eq!(last_build(root, None, |target| target != "d1_mini").unwrap(), bundle);
-        let error = last_build(root, bundle.to_str(), |_| true).unwrap_err().to_string();
+        assert_eq!(last_bundle(root, None, |target| target != "d1_mini").unwrap(), bundle);
+        let error = last_bundle(root, bundle.to_str(), |_| true).unwrap_err().to_string();
         assert!(error.contains("is a file"), "{error}");
     }
 
@@ -110,7 +110,8 @@ mod tests {
         let outer = tempfile::tempdir().unwrap();
         create(outer.path(), "target/spore/esp01_1m.spore", 0);
         create(outer.path(), "lamp/Cargo.toml", 0);
-        let error = last_build(&outer.path().join("lamp"), None, |_| true).unwrap_err().to_string();
+        let error =
+            last_bundle(&outer.path().join("lamp"), None, |_| true).unwrap_err().to_string();
         assert!(error.contains("Run `spore build`"), "{error}");
     }
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context as _, Result, bail};
-use spore_base::firmware::{Content, FirmwareFile, last_build};
+use spore_base::firmware::{Content, FirmwareFile};
 use spore_client::fleet::{self, Coverage, Purpose};
 use spore_client::{Address, Node};
 use spore_rollout::{Options, Rollout, Scope, patiently};
@@ -12,6 +12,7 @@ use spore_rollout::{Options, Rollout, Scope, patiently};
 use super::progress::ProgressDisplay;
 use crate::args;
 use crate::context::{Context, interrupted};
+use crate::last_build::last_build;
 use crate::select::Selection;
 
 /// Update every node: a canary first, then the rest together
@@ -143,7 +144,7 @@ impl Images {
     /// Every file is checked before any node is contacted.
     fn load(&self, cx: &Context) -> Result<Vec<FirmwareFile>> {
         if self.paths.is_empty() {
-            let path = last_build(&std::env::current_dir()?, self.target.as_deref(), |_| true)?;
+            let path = last_build(cx.out, self.target.as_deref(), |_| true)?;
             cx.out.note(format_args!("Using {}", path.display()));
             return Ok(vec![FirmwareFile::load(&path)?]);
         }
