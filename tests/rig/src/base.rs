@@ -40,6 +40,8 @@ pub struct Traces {
     pub air: bool,
     pub pins: bool,
     pub exceptions: bool,
+    /// The pin and the length of a WS2812 strip.
+    pub strip: Option<(u32, u32)>,
 }
 
 #[derive(Default)]

@@ -39,6 +39,7 @@ The run
   --seed N         for RAM at power-on, the random register, losses and torn writes [1]
   --timestamps     the chip's time before each line of the serial log
   --trace LIST     any of flash,air,pins,exceptions
+  --strip PIN,N    reports each frame that a strip of N WS2812 pixels gets on that pin
   --calls LIST     reports each call of these functions of --elf
 ";
 
@@ -135,6 +136,15 @@ impl Options {
             }
             "--seed" => self.seed = setting.number(0..=u32::MAX)?,
             "--ssid" => self.network.ssid = Some(setting.bytes(1..=32)?),
+            "--strip" => {
+                let numbers: Vec<_> = list.map(str::parse).collect();
+                let [Ok(pin @ 0..16), Ok(pixels @ 1..=4096)] = numbers[..] else {
+                    return Err(
+                        "--strip takes a pin to 15 and a length to 4096, such as 2,16".into()
+                    );
+                };
+                self.traces.strip = Some((pin, pixels));
+            }
             "--tap" => self.tap = Some(text.into_owned()),
             "--trace" => list.try_for_each(|name| self.trace(name))?,
             name => return Err(format!("there is no option {name}; see --help")),

@@ -7,6 +7,7 @@ mod analog;
 mod gpio;
 mod mac;
 mod spi;
+mod strip;
 mod system;
 mod timers;
 mod uart;

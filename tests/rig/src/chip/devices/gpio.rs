@@ -1,5 +1,6 @@
 //! Pins 0 to 15, and the boot mode that three of them give at a reset. No pin interrupts.
 
+use super::strip::Strip;
 use crate::base::clock::{US, in_units};
 use crate::base::{Env, bit, field};
 use crate::chip::registers::{APB, Registers};
@@ -21,11 +22,18 @@ pub struct Gpio {
     straps: u32,
     shown_enable: u32,
     shown_out: u32,
+    strip: Strip,
 }
 
 impl Gpio {
     pub fn new() -> Self {
-        Self { outside: ALL & !bit(15), straps: 0, shown_enable: 0, shown_out: 0 }
+        Self {
+            outside: ALL & !bit(15),
+            straps: 0,
+            shown_enable: 0,
+            shown_out: 0,
+            strip: Strip::default(),
+        }
     }
 
     pub fn drive(&mut self, pin: u32, high: bool) {
@@ -55,6 +63,12 @@ impl Gpio {
             ENABLE_SET => registers[ENABLE] |= value,
             ENABLE_CLEAR => registers[ENABLE] &= !value,
             _ => {}
+        }
+        if let Some((pin, pixels)) = env.traces.strip {
+            let is_high = registers[OUT] & registers[ENABLE] & bit(pin) != 0;
+            if let Some(frame) = self.strip.set_level(is_high, env.now(), pixels) {
+                env.note(format_args!("the strip shows {frame}"));
+            }
         }
         if env.traces.pins {
             self.show_changes(registers[ENABLE], registers[OUT] & registers[ENABLE], env);

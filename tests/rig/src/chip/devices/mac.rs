@@ -130,6 +130,9 @@ pub struct Mac {
     raised: u32,
     /// The descriptor for the next frame that arrives, or zero.
     rx_next: u32,
+    /// What `RX_LAST` reads as while the driver's handler runs. The driver halts if an interrupt
+    /// brings no new frame, so a frame that raises the next one must stay hidden until then.
+    held_last: Option<u32>,
     sending: Option<Queue>,
 }
 
@@ -147,6 +150,7 @@ impl Mac {
         Some(match address {
             MICROSECONDS | STATION_TSF | AP_TSF => self.microseconds(env) as u32,
             STATION_TSF_HIGH | AP_TSF_HIGH => (self.microseconds(env) >> 32) as u32,
+            RX_LAST => return self.held_last,
             INT_RAW => self.raised,
             INT_MASKED => self.raised & registers[INT_ENABLE],
             RANDOM => env.random.word(),
@@ -157,8 +161,16 @@ impl Mac {
     pub fn written(&mut self, address: u32, value: u32, registers: &Registers, env: &mut Env) {
         match address {
             RX_NEXT => self.rx_next = value,
-            INT_ENABLE => self.set_raised(self.raised, registers, env),
-            INT_CLEAR => self.set_raised(self.raised & !value, registers, env),
+            INT_ENABLE => {
+                self.held_last = None;
+                self.set_raised(self.raised, registers, env);
+            }
+            INT_CLEAR => {
+                if value & self.raised & INT_RECEIVED != 0 && registers[INT_ENABLE] == 0 {
+                    self.held_last = Some(registers[RX_LAST]);
+                }
+                self.set_raised(self.raised & !value, registers, env);
+            }
             // The SDK's software watchdog runs on this timer.
             TIMER_CONTROL if value & ON != 0 => {
                 let target = u64::from_le_bytes(registers.bytes(TIMER_TARGET));

@@ -131,6 +131,27 @@ fn the_radio_fills_its_chain_but_for_the_last_link() {
 }
 
 #[test]
+fn a_frame_that_comes_during_the_radios_handler_is_left_for_the_next_interrupt() {
+    let [first, second, last, buffer] = [0, 12, 24, 0x100].map(|offset| dram::START + offset);
+    let (newest, enable, clear) = (MAC + 0x14, MAC + 0xC18, MAC + 0xC24);
+    let frame = Frame::new(kind::BEACON, 0, EVERYONE, [2; 6], [2; 6]);
+    let mut bench = Bench::new();
+    for (link, next) in [(first, second), (second, last)] {
+        bench.write(&[(link, bit(31) | 100), (link + 4, buffer), (link + 8, next)]);
+    }
+    bench.write(&[(MAC + 8, first), (MAC + 4, bit(31)), (enable, !0)]);
+    bench.devices.receive(&frame, &mut bench.dram, &mut bench.env).unwrap();
+    bench.write(&[(enable, 0), (clear, !0)]);
+    bench.devices.receive(&frame, &mut bench.dram, &mut bench.env).unwrap();
+    assert_eq!(bench.read(newest), first);
+    bench.write(&[(enable, !0)]);
+    assert_eq!(
+        (bench.read(newest), bench.env.interrupts.raised()),
+        (second, Interrupt::Mac.mask())
+    );
+}
+
+#[test]
 fn the_radio_gathers_a_frame_and_reports_that_nobody_took_it() {
     let (first, last, buffer) = (dram::START, dram::START + 12, dram::START + 0x100);
     let mut bench = Bench::new();
