@@ -13,6 +13,7 @@ pub mod path {
     pub const NODE_EVENT: &str = "/api/node/event";
     pub const NODE_LOGS: &str = "/api/node/logs";
     pub const NODE_UPDATE: &str = "/api/node/update";
+    pub const MONITORING_RESOURCES: &str = "/api/monitoring/resources";
     pub const CLUSTER_MEMBERS: &str = "/api/cluster/members";
     pub const CLUSTER_EVENT: &str = "/api/cluster/event";
     pub const TASKS_STATUS: &str = "/api/tasks/status";

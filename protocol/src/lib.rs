@@ -18,6 +18,8 @@ pub mod json;
 pub mod key;
 pub mod layout;
 pub mod mdns;
+#[doc(hidden)]
+pub mod raw;
 #[cfg(feature = "std")]
 pub mod schema;
 

@@ -45,6 +45,7 @@ pub const DOCUMENTS: &[Document] = &[
     Document::of::<api::NodeStatus>("status", "GET /api/node/status"),
     Document::of::<api::Endpoints>("endpoints", "GET /api/node/endpoints"),
     Document::of::<api::Logs>("logs", "GET /api/node/logs"),
+    Document::of::<api::Monitoring>("monitoring", "GET /api/monitoring/resources"),
     Document::of::<command::Members>("members", "GET /api/cluster/members; spore cluster members"),
     Document::of::<api::Tasks>("tasks", "GET /api/tasks/status"),
     Document::of::<api::TaskOutcome>("task-outcome", "The reply to a task request"),

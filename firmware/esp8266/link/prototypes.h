@@ -92,6 +92,7 @@ err_t tcp_output(struct tcp_pcb *pcb);
 err_t tcp_close(struct tcp_pcb *pcb);
 void tcp_abort(struct tcp_pcb *pcb);
 
+err_t ethernet_input(struct pbuf *packet, struct netif *interface);
 void etharp_tmr(void);
 int8_t etharp_find_addr(struct netif *interface, ip_addr_t *host, struct eth_addr **link_address,
                         ip_addr_t **entry);

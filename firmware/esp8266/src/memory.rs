@@ -5,6 +5,8 @@
 
 use core::ptr::NonNull;
 
+use spore_node::board::Heap;
+
 use crate::sdk::system::*;
 
 /// How many bytes of heap stay free for Wi-Fi and for lwIP's acknowledgements.
@@ -15,6 +17,7 @@ pub(crate) enum Reserve {
     Least = 1536,
 }
 
+const END_OF_HEAP: usize = 0x3FFF_C000;
 const END_OF_DATA_RAM: usize = 0x4000_0000;
 
 pub(crate) fn is_in_ram(bytes: *const u8) -> bool {
@@ -36,6 +39,20 @@ pub(crate) fn has_blocks(count: u32, size: u32) -> bool {
             unsafe { free(block) };
             has_others
         })
+}
+
+/// Finds the largest block by trying, since the SDK does not tell.
+pub(crate) fn measure_heap() -> Heap {
+    unsafe extern "C" {
+        static _heap_start: u8;
+    }
+    let free = system_get_free_heap_size();
+    let (mut fits, mut fails) = (0, free + 1);
+    while fails - fits > 1 {
+        let size = fits.midpoint(fails);
+        *(if has_blocks(1, size) { &mut fits } else { &mut fails }) = size;
+    }
+    Heap { size: (END_OF_HEAP - (&raw const _heap_start).addr()) as u32, free, largest_block: fits }
 }
 
 /// Uninitialised room for a `T`.

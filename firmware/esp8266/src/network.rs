@@ -6,6 +6,7 @@
 mod arp;
 mod connection;
 mod dns;
+mod frames;
 mod queue;
 mod room;
 mod tcp;
@@ -28,6 +29,7 @@ const RADIO_RECHECK_MS: u32 = 1;
 /// such as free heap, returns the milliseconds after which to call this again.
 pub(crate) fn flush() -> Option<u32> {
     transmit::flush();
+    frames::intercept();
     udp::rejoin_mdns_group();
     dns::listen_if_needed();
     let recheck_ms = tcp::flush();
@@ -59,6 +61,10 @@ impl Network for Chip {
 
     fn udp_broadcast(&mut self, bytes: &[u8]) {
         udp::broadcast(bytes);
+    }
+
+    fn udp_want_frames(&mut self) {
+        udp::cluster_port().into_iter().for_each(frames::want);
     }
 
     fn udp_is_crowded(&self) -> bool {

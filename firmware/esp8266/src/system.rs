@@ -3,13 +3,13 @@
 use core::cell::Cell;
 use core::ffi::CStr;
 
-use spore_node::board::{Facts, ResetReason, Slot, System};
+use spore_node::board::{Facts, Heap, ResetReason, Slot, System};
 
 use crate::register::Register;
 use crate::sdk::system::*;
 use crate::sdk::wifi::{SOFTAP_IF, STATION_IF, wifi_get_macaddr};
 use crate::shared::Shared;
-use crate::{Chip, coroutine, network, partitions, serial, watchdog};
+use crate::{Chip, coroutine, memory, network, partitions, serial, watchdog};
 
 /// How long a restart waits for peers to acknowledge the last replies.
 const CLOSE_TIMEOUT_US: u32 = 500_000;
@@ -29,6 +29,10 @@ impl System for Chip {
 
     fn free_heap(&self) -> u32 {
         system_get_free_heap_size()
+    }
+
+    fn measure_heap(&mut self) -> Option<Heap> {
+        Some(memory::measure_heap())
     }
 
     fn random(&mut self) -> u32 {

@@ -16,7 +16,7 @@ struct block { uint32_t size, state; };
 uint32_t lowest_free_heap;
 static uint32_t free_heap;
 static struct block *first;
-static struct { struct pbuf packet; bool held; uint8_t bytes[1500]; } radio[RADIO_BUFFERS];
+static struct { struct pbuf packet; bool held; uint8_t bytes[1516]; } radio[RADIO_BUFFERS];
 
 void start_heap(void) {
     first = (struct block *)(_heap_start + SDK_STATICS + SDK_ALLOCATIONS);

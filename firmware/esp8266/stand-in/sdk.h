@@ -98,7 +98,9 @@ struct pbuf {
 
 struct netif {
     struct netif *next;
-    uint8_t padding_4[20];
+    ip_addr_t ip_addr, netmask, gw;
+    err_t (*input)(struct pbuf *, struct netif *);
+    uint8_t padding_20[4];
     err_t (*linkoutput)(struct netif *, struct pbuf *);
 };
 

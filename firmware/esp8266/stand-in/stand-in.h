@@ -70,6 +70,9 @@ void handle_tcp_event(struct message message, const uint8_t *payload);
 uint32_t room_for_callers(void);
 void lose_connections(void);
 
+/* fragments.c */
+void receive_in_fragments(struct message message, uint16_t port, const uint8_t *payload);
+
 /* arp.c. A datagram is delivered only if its host is on. */
 void arp_hear(uint32_t address);
 bool arp_deliver(uint32_t address);

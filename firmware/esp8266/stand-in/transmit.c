@@ -21,6 +21,9 @@ static struct netif station;
 struct netif *netif_list;
 
 void start_interface(void) {
+    station.ip_addr.addr = machine.address;
+    station.netmask.addr = 0xFF;
+    station.input = ethernet_input;
     station.linkoutput = driver_output;
     netif_list = &station;
 }

@@ -76,6 +76,7 @@ void handle_datagram(struct message message, const uint8_t *payload) {
     bool is_query = (message.a & PREFIX) == RUNNERS_PREFIX;
     struct udp_pcb *pcb = is_query ? dns : cluster;
     if (!pcb || !pcb->received) return;
+    if (message.len > LARGEST_DATAGRAM) return receive_in_fragments(message, pcb->local_port, payload);
     ip_addr_t from = {is_query ? with_prefix(message.a, STATIONS_PREFIX) : message.a};
     pcb->received(pcb->argument, pcb, radio_packet(payload, message.len), &from, message.b);
 }

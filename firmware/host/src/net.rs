@@ -14,7 +14,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use mio::{Events, Poll, Token};
-use spore_node::board::{Channel, Ports};
+use spore_node::board::{Channel, Ports, raw};
 
 use self::bind::Bound;
 use self::connection::Connection;
@@ -32,8 +32,8 @@ const QUERIES: Token = Token(0x1_0003);
 
 /// Beyond this, datagrams wait in the system's buffer, and beyond that they are lost.
 const DATAGRAM_QUEUE: usize = 2048;
-/// The most that the chip's network stack delivers.
-const LARGEST_DATAGRAM: usize = 1472;
+/// The most that the chip delivers.
+const LARGEST_DATAGRAM: usize = raw::LONGEST;
 const CHIP_WINDOW: usize = 5840;
 #[cfg(unix)]
 const CHIP_SEGMENT: u32 = 1460;
@@ -216,6 +216,10 @@ impl Sockets {
                         }
                     }
                 }
+                // A frame of pixels that still waits is late, now that there is a newer one.
+                if is_frame(*channel, &buffer[..len]) {
+                    self.datagrams.retain(|(channel, _, bytes)| !is_frame(*channel, bytes));
+                }
                 self.datagrams.push_back((*channel, from, buffer[..len].into()));
             }
             self.may_receive |= room == 0;
@@ -241,6 +245,10 @@ impl Sockets {
         }
         None
     }
+}
+
+fn is_frame(channel: Channel, bytes: &[u8]) -> bool {
+    channel == Channel::Cluster && bytes.starts_with(raw::PREFIX)
 }
 
 impl Drop for Sockets {

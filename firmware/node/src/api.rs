@@ -6,6 +6,7 @@ mod config;
 mod edit;
 mod fields;
 mod key;
+mod monitoring;
 mod network;
 mod node;
 mod refusals;

@@ -7,6 +7,8 @@ use core::net::{Ipv4Addr, SocketAddrV4};
 use core::ops::Range;
 
 pub use spore_protocol::layout::{Layout, Slot};
+#[doc(hidden)]
+pub use spore_protocol::raw;
 
 /// How many unconsumed bytes a board must be able to hold for one connection.
 ///
@@ -15,7 +17,7 @@ pub use spore_protocol::layout::{Layout, Slot};
 pub const RECEIVE_WINDOW: usize = 4608;
 /// The room that an idle connection must offer for sending.
 pub const SEND_WINDOW: usize = 2920;
-/// The engine cuts a longer datagram to this length.
+/// The engine cuts a longer datagram to this length, unless it is a `RAW:` frame.
 pub const MAX_DATAGRAM: usize = 768;
 
 /// Everything that the engine needs from the outside.
@@ -67,6 +69,20 @@ pub trait System {
     fn set_computing(&mut self, computing: bool);
     /// Restarts into `slot`, now or when the engine's call returns. The engine does no more work.
     fn restart(&mut self, slot: Slot);
+    /// `None` on a board that has no heap of its own.
+    #[doc(hidden)]
+    fn measure_heap(&mut self) -> Option<Heap> {
+        None
+    }
+}
+
+/// In bytes, at one instant.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Heap {
+    pub size: u32,
+    pub free: u32,
+    pub largest_block: u32,
 }
 
 /// The flash chip refused or failed an operation.
@@ -130,6 +146,10 @@ pub trait Network {
     fn udp_send(&mut self, channel: Channel, to: SocketAddrV4, bytes: &[u8]);
     /// Sends to the cluster port of every node on the subnet. It may come back to this one.
     fn udp_broadcast(&mut self, bytes: &[u8]);
+    /// From now on the engine wants `RAW:` frames, of up to [`raw::LONGEST`] bytes. A board keeps
+    /// only the newest that waits, and may drop them all before this call.
+    #[doc(hidden)]
+    fn udp_want_frames(&mut self) {}
     /// Whether so many datagrams have yet to leave that the engine should keep back its events.
     #[doc(hidden)]
     fn udp_is_crowded(&self) -> bool {

@@ -120,6 +120,15 @@ impl Cluster {
         }
     }
 
+    /// Whether a `RAW:` frame counts. It carries no seal, like all that classic nodes send.
+    pub fn admits_frame(&mut self, env: &mut Env<'_>, from: SocketAddrV4) -> bool {
+        let is_heard = wire::hears_classic(env);
+        if !is_heard {
+            self.wire.refuse(env, from, "a RAW: frame, and security.admit_classic is off");
+        }
+        is_heard && tasks::is_running(env, tasks::CLUSTER_LISTEN)
+    }
+
     pub fn poll(&mut self, env: &mut Env<'_>, own_routes: OwnRoutes<'_>, scratch: &mut Scratch) {
         self.outbox.flush(env, &mut self.wire);
         while self.outbox.take_due_heartbeat(env) {

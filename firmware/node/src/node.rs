@@ -1,11 +1,14 @@
 //! The poll loop, which hands each part's results to the others.
 
+use core::net::SocketAddrV4;
+
 use crate::api::{Routes, method_and_path};
 use crate::base::capacity::CONNECTIONS;
+use crate::base::events::Event;
 use crate::base::health::reset_reason_name;
 use crate::base::tasks::TaskId;
-use crate::base::{Base, Env, Level, Scratch, firmware};
-use crate::board::{Board, Channel, MAX_DATAGRAM};
+use crate::base::{Base, Dropped, Env, Level, Scratch, firmware};
+use crate::board::{Board, Channel, MAX_DATAGRAM, raw};
 use crate::http::Server;
 use crate::parts::Parts;
 use crate::service::{App, Context, Full, Registry};
@@ -196,13 +199,15 @@ impl Poll<'_, '_> {
 
     #[inline(never)]
     fn receive_datagram(&mut self) -> bool {
-        let (env, parts) = (&mut self.env, &mut *self.routes.parts);
-        let buffer = &mut self.scratch[..MAX_DATAGRAM];
+        let (env, routes) = (&mut self.env, &mut self.routes);
+        let buffer = &mut self.scratch[..raw::LONGEST];
         let Some((channel, from, len)) = env.board.udp_receive(buffer) else { return false };
-        let bytes = buffer.get(..len).unwrap_or(buffer);
-        match channel {
-            Channel::Cluster => parts.cluster.receive(env, from, bytes),
-            Channel::Mdns => parts.mdns.receive(env, from, bytes),
+        let whole = buffer.get(..len).unwrap_or(buffer);
+        let bytes = whole.get(..MAX_DATAGRAM).unwrap_or(whole);
+        match (channel, whole.strip_prefix(raw::PREFIX)) {
+            (Channel::Cluster, Some(digits)) => deliver_frame(env, routes, from, digits),
+            (Channel::Cluster, None) => routes.parts.cluster.receive(env, from, bytes),
+            (Channel::Mdns, _) => routes.parts.mdns.receive(env, from, bytes),
         }
         true
     }
@@ -292,5 +297,30 @@ impl Poll<'_, '_> {
         // After the services, so that a crash in one of them still fails a trial.
         parts.slots.expect_restart(env);
         env.restart_now(slot);
+    }
+}
+
+/// Hands a `RAW:` frame to the services that name its event. It passes the queue and the WebSocket
+/// clients by: it fits neither, and must not wait.
+#[inline(never)]
+fn deliver_frame(
+    env: &mut Env<'_>,
+    routes: &mut Routes<'_, '_>,
+    from: SocketAddrV4,
+    digits: &[u8],
+) {
+    let Routes { parts, registry, services } = routes;
+    for (index, description) in registry.all().iter().enumerate() {
+        let Some(service) = services.get(index).filter(|_| description.wants_frames()) else {
+            continue;
+        };
+        if !parts.cluster.admits_frame(env, from) {
+            return;
+        }
+        let Ok(payload) = core::str::from_utf8(digits) else {
+            return env.count_drop(Dropped::Datagram);
+        };
+        let event = Event { name: raw::EVENT, payload, is_from_peer: true };
+        service.event(&event, &mut Context::new(env, parts));
     }
 }

@@ -6,16 +6,18 @@ mod pattern;
 
 use smart_leds_trait::{RGB8, SmartLedsWrite};
 use spore_node::{
-    Context, Description, Endpoint, Event, Level, Param, Refused, Reply, Request, Service, Task,
-    json,
+    Context, Description, Endpoint, Event, EventError, Level, Param, Refused, Reply, Request,
+    Service, Task, json,
 };
 
-use self::command::Command;
+use self::command::{Command, DIRECTIONS, write_color};
 use self::pattern::{Appearance, Pattern};
 
 const TASK: &str = "neopattern";
+const EVENT: &str = "api/neopattern";
 const COLOR_EVENT: &str = "api/neopattern/color";
 const CHANGE_ENDPOINT: usize = 1;
+const PATTERNS_ENDPOINT: usize = 2;
 /// The shortest time between two `neopattern/state` events, however fast commands arrive.
 const REPORT_SPACING_MS: u64 = 250;
 
@@ -26,10 +28,16 @@ static DESCRIPTION: Description = Description::new("neopattern")
             Param::text("pattern").values(&Pattern::NAMES),
             Param::text("color"),
             Param::number("brightness"),
+            Param::text("color2"),
+            Param::number("total_steps"),
+            Param::text("direction").values(&DIRECTIONS),
+            Param::number("interval"),
+            Param::flag("broadcast"),
         ]),
+        Endpoint::get("/api/neopattern/patterns"),
     ])
     .tasks(&[Task::every(TASK, 40).manual()])
-    .events(&["api/neopattern", COLOR_EVENT]);
+    .events(&[EVENT, COLOR_EVENT]);
 
 /// The LED strip service. Frames are computed as they are sent, so it holds no frame buffer.
 pub struct NeoPattern<S, const PIXELS: usize = 16> {
@@ -62,19 +70,32 @@ impl<S> NeoPattern<S> {
 }
 
 impl<S: SmartLedsWrite<Color: From<RGB8>>, const PIXELS: usize> NeoPattern<S, PIXELS> {
-    fn apply(&mut self, command: Command, cx: &mut Context<'_>) {
+    /// Does nothing if the peers are to be told, and cannot be.
+    fn apply(&mut self, command: Command, cx: &mut Context<'_>) -> Result<(), EventError> {
+        if command.broadcast {
+            let mut buffer = [0; _];
+            let payload = crate::payload(&|json| command.write(json), &mut buffer);
+            cx.broadcast(EVENT, payload.ok_or(EventError::TooLargeToBroadcast)?)?;
+        }
         let before = self.appearance;
         self.appearance = Appearance {
             pattern: command.pattern.unwrap_or(before.pattern),
             color: command.color.unwrap_or(before.color),
+            color2: command.color2.unwrap_or(before.color2),
             brightness: command.brightness.unwrap_or(before.brightness),
+            total_steps: command.total_steps.unwrap_or(before.total_steps),
+            is_reversed: command.is_reversed.unwrap_or(before.is_reversed),
         };
+        if let Some(interval) = command.interval {
+            cx.set_task_interval(TASK, interval.into());
+        }
         // Nodes that hear the same broadcast then run in step.
         if command.pattern.is_some() {
             self.frame = 0;
         }
         self.unreported |= self.appearance != before;
         self.show(cx);
+        Ok(())
     }
 
     fn show(&mut self, cx: &mut Context<'_>) {
@@ -94,11 +115,13 @@ impl<S: SmartLedsWrite<Color: From<RGB8>>, const PIXELS: usize> NeoPattern<S, PI
     }
 
     fn status(&self, json: &mut json::Writer<'_>) {
-        let RGB8 { r, g, b } = self.appearance.color;
-        json.text("pattern", self.appearance.pattern.name())
-            .display("color", format_args!("#{:06X}", u32::from_be_bytes([0, r, g, b])))
-            .number("brightness", self.appearance.brightness.into())
-            .number("pixels", PIXELS as u64);
+        let Appearance { pattern, color, color2, brightness, total_steps, is_reversed } =
+            self.appearance;
+        write_color(json.text("pattern", pattern.name()), "color", color);
+        json.number("brightness", brightness.into()).number("pixels", PIXELS as u64);
+        write_color(json, "color2", color2);
+        json.number("total_steps", total_steps.into());
+        json.text("direction", DIRECTIONS[usize::from(is_reversed)]);
     }
 }
 
@@ -118,10 +141,14 @@ impl<S: SmartLedsWrite<Color: From<RGB8>>, const PIXELS: usize> Service for NeoP
         reply: &mut Reply<'_>,
         cx: &mut Context<'_>,
     ) -> Result<(), Refused> {
-        if request.endpoint() == CHANGE_ENDPOINT {
+        if request.endpoint() == PATTERNS_ENDPOINT {
+            let list = reply.json().array("patterns");
+            Pattern::NAMES.iter().fold(list, |list, name| list.text("", name)).end_array();
+            return Ok(());
+        } else if request.endpoint() == CHANGE_ENDPOINT {
             let command = Command::from_request(request)
                 .map_err(|cause| reply.refuse(400, format_args!("{cause}")))?;
-            self.apply(command, cx);
+            self.apply(command, cx).map_err(|cause| reply.refuse(429, format_args!("{cause}")))?;
             reply.json().flag("success", true);
         }
         self.status(reply.json());
@@ -134,12 +161,16 @@ impl<S: SmartLedsWrite<Color: From<RGB8>>, const PIXELS: usize> Service for NeoP
     }
 
     fn event(&mut self, event: &Event<'_>, cx: &mut Context<'_>) {
-        match Command::from_payload(event.payload) {
-            Ok(command) if event.name == COLOR_EVENT => {
-                self.apply(Command { pattern: Some(Pattern::Solid), ..command }, cx);
-            }
-            Ok(command) => self.apply(command, cx),
-            Err(cause) => cx.log(Level::Warn, format_args!("{}: {cause}", event.name)),
+        let mut command = match Command::from_payload(event.payload) {
+            Ok(command) => command,
+            Err(cause) => return cx.log(Level::Warn, format_args!("{}: {cause}", event.name)),
+        };
+        if event.name == COLOR_EVENT {
+            command.pattern = Some(Pattern::Solid);
+        }
+        command.broadcast &= !event.is_from_peer;
+        if let Err(cause) = self.apply(command, cx) {
+            cx.log(Level::Warn, format_args!("{}: {cause}", event.name));
         }
     }
 }

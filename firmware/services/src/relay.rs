@@ -66,6 +66,8 @@ impl<P: OutputPin> Switch<P> {
 pub struct Relay<P> {
     relay: Switch<P>,
     led: Option<Switch<P>>,
+    /// The relay's GPIO, if the service was told.
+    pin_number: Option<u8>,
     /// When the saves so far would have ended, had they been evenly spaced.
     saves_end: u64,
 }
@@ -73,7 +75,8 @@ pub struct Relay<P> {
 impl<P: OutputPin> Relay<P> {
     /// A relay that closes when `pin` is high, without a LED.
     pub fn new(pin: P) -> Self {
-        Self { relay: Switch { pin, active_high: true, on: false }, led: None, saves_end: 0 }
+        let relay = Switch { pin, active_high: true, on: false };
+        Self { relay, led: None, pin_number: None, saves_end: 0 }
     }
 
     /// Takes the pins of `wiring` from `output`.
@@ -83,7 +86,9 @@ impl<P: OutputPin> Relay<P> {
             let active_high = matches!(pin, Pin::ActiveHigh(_));
             Switch { pin: output(number), active_high, on: false }
         };
-        Self { relay: switch(wiring.relay), led: wiring.led.map(switch), saves_end: 0 }
+        let (Pin::ActiveHigh(number) | Pin::ActiveLow(number)) = wiring.relay;
+        let (relay, led) = (switch(wiring.relay), wiring.led.map(switch));
+        Self { relay, led, pin_number: Some(number), saves_end: 0 }
     }
 
     fn state(&self) -> &'static str {
@@ -144,6 +149,8 @@ impl<P: OutputPin> Service for Relay<P> {
             self.obey(request.text("state").unwrap_or_default(), cx)
                 .map_err(|cause| reply.refuse(500, format_args!("{cause}")))?;
             reply.json().flag("success", true);
+        } else if let Some(number) = self.pin_number {
+            reply.json().number("pin", number.into());
         }
         reply.json().text("state", self.state());
         Ok(())

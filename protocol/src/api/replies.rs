@@ -2,6 +2,7 @@
 
 mod cluster;
 mod lenient;
+mod monitoring;
 mod network;
 mod node;
 mod outcome;
@@ -12,6 +13,7 @@ mod update;
 mod websocket;
 
 pub use cluster::*;
+pub use monitoring::*;
 pub use network::*;
 pub use node::*;
 pub use outcome::*;

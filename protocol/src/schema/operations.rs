@@ -5,8 +5,8 @@ use schemars::{JsonSchema, Schema, SchemaGenerator};
 use super::config::Config;
 use crate::api::field::Field;
 use crate::api::{
-    Accepted, Endpoints, EventSent, Logs, Members, NetworkStatus, NodeStatus, Scan, TaskOutcome,
-    Tasks, UpdateStatus, path, requests,
+    Accepted, Endpoints, EventSent, Logs, Members, Monitoring, NetworkStatus, NodeStatus, Scan,
+    TaskOutcome, Tasks, UpdateStatus, path, requests,
 };
 
 pub(super) struct Operation {
@@ -45,6 +45,7 @@ pub(super) const OPERATIONS: &[Operation] = &[
     post::<EventSent>(path::NODE_EVENT, "fireEvent", "Fire an event on this node")
         .fields(&requests::NODE_EVENT),
     get::<Logs>(path::NODE_LOGS, "logs", "The log").query(&requests::NODE_LOGS).private(),
+    get::<Monitoring>(path::MONITORING_RESOURCES, "monitoring", "Processor load, heap and uptime"),
     get::<Members>(path::CLUSTER_MEMBERS, "members", "The cluster as this node sees it")
         .query(&requests::CLUSTER_MEMBERS),
     post::<EventSent>(path::CLUSTER_EVENT, "broadcastEvent", "Fire an event on the peers")

@@ -7,6 +7,7 @@ mod demo;
 mod harness;
 mod lan;
 mod neopattern;
+mod pixelstream;
 mod portal;
 mod relay;
 mod scripts;

@@ -18,7 +18,7 @@ fn routes_switch_the_pin_and_only_changes_are_reported() {
         let reply = node.api.post("/api/relay", &format!("state={command}"));
         assert_eq!(reply, json!({ "success": true, "state": state }));
         assert_eq!(node.output(RELAY), Some(state == "on"));
-        assert_eq!(node.api.get("/api/relay/status"), json!({ "state": state }));
+        assert_eq!(node.api.get("/api/relay/status"), json!({ "pin": RELAY, "state": state }));
     }
     for state in ["on", "off", "on"] {
         assert_eq!(events.next("relay/state"), json!({ "state": state }));

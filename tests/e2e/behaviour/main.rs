@@ -44,6 +44,7 @@ macro_rules! scenarios {
 scenarios! {
     node {
         status_gives_the_classic_figures_and_the_firmware,
+        monitoring_gives_what_the_board_can_measure,
         the_routes_are_those_of_the_openapi_document,
         a_restart_is_answered_and_counted,
         the_log_is_read_by_cursor_and_forgets_its_oldest_lines,

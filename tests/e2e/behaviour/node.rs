@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::harness::{Board, Request, item, operations, wait_until};
+use crate::harness::{Board, Request, item, operations, wait_for, wait_until};
 
 pub fn status_gives_the_classic_figures_and_the_firmware(board: Board) {
     let status = board.start().status();
@@ -17,6 +17,38 @@ pub fn status_gives_the_classic_figures_and_the_firmware(board: Board) {
     assert_eq!(status["firmware"]["id"].as_str().unwrap().len(), 16);
     assert_eq!(status["lock"]["locked"], false);
     assert!(status["health"]["minFreeHeap"].as_u64() > Some(0));
+}
+
+pub fn monitoring_gives_what_the_board_can_measure(board: Board) {
+    let node = board.start();
+    let figures = wait_for("two measurements", || {
+        let figures = node.get("/api/monitoring/resources");
+        (figures["cpu"]["measurement_count"].as_u64() >= Some(2)).then_some(figures)
+    });
+    let number = |group: &str, name: &str| figures[group][name].as_u64().unwrap();
+    for usage in ["current_usage", "average_usage"] {
+        assert!(
+            ["min_usage", usage, "max_usage"].map(|it| number("cpu", it)).is_sorted(),
+            "{figures}"
+        );
+    }
+    let (uptime, seconds) = (number("system", "uptime_ms"), number("system", "uptime_seconds"));
+    assert!((2000..=node.status()["uptime"].as_u64().unwrap()).contains(&uptime));
+    assert_eq!(seconds, uptime / 1000);
+    assert_eq!(
+        figures["system"]["uptime_formatted"],
+        format!("0h {}m {}s", seconds / 60, seconds % 60)
+    );
+    let free = number("memory", "free_heap");
+    assert!((1..=free).contains(&number("memory", "min_free_heap")));
+    if board == Board::Emulated {
+        let (total, largest) = (number("memory", "total_heap"), number("memory", "max_alloc_heap"));
+        assert!(4096 < largest && largest < free && free < total && total < 81_920, "{figures}");
+        assert_eq!(number("memory", "heap_usage_percent"), (total - free) * 100 / total);
+        assert_eq!(number("memory", "heap_fragmentation"), (free - largest) * 100 / free);
+    } else {
+        assert_eq!(figures["memory"].as_object().unwrap().len(), 2, "{figures}");
+    }
 }
 
 pub fn the_routes_are_those_of_the_openapi_document(board: Board) {

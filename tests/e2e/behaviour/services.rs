@@ -66,12 +66,16 @@ pub fn the_relay_saves_its_last_state_before_a_restart_or_an_update(board: Board
 pub fn the_strip_draws_each_pattern(board: Board) {
     let node = board.start();
     let frames = || node.task("neopattern")["runCount"].as_u64();
-    for pattern in ["wipe", "rainbow", "rainbow_cycle", "chase", "fade", "fire"] {
+    for pattern in ["wipe", "rainbow", "rainbow_cycle", "chase", "fade", "fire", "scanner"] {
         let reply = node.post("/api/neopattern", &format!("pattern={pattern}&brightness=100")).ok();
         assert_eq!((&reply["pattern"], &reply["brightness"]), (&json!(pattern), &json!(100)));
         let before = frames();
         wait_until(pattern, || frames() > before);
     }
+    let classic = "pattern=color_wipe&color2=0xFF&total_steps=9&direction=reverse&interval=25";
+    let reply = node.post("/api/neopattern", &format!("{classic}&broadcast=true")).ok();
+    assert_eq!((&reply["color2"], &reply["total_steps"]), (&json!("#0000FF"), &json!(9)));
+    assert_eq!(node.task("neopattern")["interval"], 25);
     node.unchanged_by(|| {
         node.post("/api/neopattern", "pattern=plaid").refused_naming(400, &["pattern"]);
         node.post("/api/neopattern", "pattern=solid&color=%23GG0000")
@@ -90,7 +94,10 @@ pub fn a_stream_of_colours_ends_on_the_last_one(board: Board) {
     }
     (0..300).for_each(|_| assert_eq!(client.answer(), json!({"ok": true})));
     client.fire("api/neopattern/color", json!({"color": "#FF8000", "brightness": 300}));
-    let last = json!({"pattern": "solid", "color": "#FF8000", "brightness": 255, "pixels": 16});
+    let last = json!({
+        "pattern": "solid", "color": "#FF8000", "brightness": 255, "pixels": 16,
+        "color2": "#000000", "total_steps": 128, "direction": "forward",
+    });
     while serde_json::from_str::<Value>(&client.event("neopattern/state")).unwrap() != last {}
     assert_eq!(node.get("/api/neopattern/status"), last);
 }

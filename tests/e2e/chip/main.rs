@@ -9,6 +9,7 @@ mod firmware;
 mod images;
 mod large_cluster;
 mod network;
+mod pixels;
 mod recovery;
 mod rules;
 mod scarcity;

@@ -30,6 +30,7 @@ fn results_carry_each_nodes_reply() {
         ("node endpoints", "endpoints"),
         ("node logs", "logs"),
         ("node call GET /api/cluster/members", "members"),
+        ("node call GET /api/monitoring/resources", "monitoring"),
         ("tasks list", "tasks"),
         ("tasks status heartbeat", "task-outcome"),
         ("tasks interval heartbeat 2s", "task-outcome"),

@@ -45,7 +45,7 @@ pub fn print(columns: &[(&str, &Figures)]) {
     };
     println!();
     row(
-        "Figures of `full`. Times are the rig's estimates",
+        "Figures. Times are the rig's estimates",
         columns.iter().map(|(target, _)| (*target).into()).collect(),
     );
     for name in names {

@@ -4,13 +4,14 @@ mod cluster;
 mod cuts;
 mod flashing;
 mod load;
+mod pixels;
 mod recovery;
 mod serving;
 mod updates;
 mod wifi;
 
 use crate::site::Site;
-use crate::target::App::{self, Full, Probe, Released};
+use crate::target::App::{self, Full, Pixelstream, Probe, Released};
 
 pub struct Scenario {
     pub name: &'static str,
@@ -37,6 +38,7 @@ pub const SCENARIOS: &[Scenario] = &[
     row("cluster-locked", Full, cluster::locked, "The same, locked"),
     row("burst", Probe, cluster::burst, "A burst of 64 cluster events reaches a peer whole"),
     row("callers", Full, load::ten_callers, "Ten callers at once, again and again, are answered within 2 s"),
+    row("pixelstream", Pixelstream, pixels::stream, "Frames of 16 x 16 pixels reach the pin, while the API answers"),
     row("hang", Probe, recovery::hang, "An image that hangs rolls back as `hung`"),
     row("hang-masked", Probe, recovery::hang_masked, "The same, with interrupts off"),
     row("heap-small", Probe, recovery::small_heap, "Restart, config and rollback get through on a small heap"),

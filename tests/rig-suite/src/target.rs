@@ -33,16 +33,18 @@ pub enum App {
     Probe,
     /// `full`, as of commit 8c1e92d.
     Released,
+    Pixelstream,
 }
 
 impl App {
-    pub const ALL: [Self; 3] = [Self::Full, Self::Probe, Self::Released];
+    pub const ALL: [Self; 4] = [Self::Full, Self::Probe, Self::Released, Self::Pixelstream];
 
     pub fn file_name(self, target: Target) -> String {
         let app = match self {
             Self::Full => "full",
             Self::Probe => "probe",
             Self::Released => "released",
+            Self::Pixelstream => "pixelstream",
         };
         format!("{}-{app}.spore", target.name())
     }
@@ -52,6 +54,7 @@ impl App {
         match self {
             Self::Full | Self::Released => "full",
             Self::Probe => "probe",
+            Self::Pixelstream => "pixelstream",
         }
     }
 
@@ -59,6 +62,7 @@ impl App {
         let (folder, place) = match self {
             Self::Full => ("examples/full", ""),
             Self::Probe => ("tests/e2e/chip/probe", ""),
+            Self::Pixelstream => ("examples/pixelstream", ""),
             Self::Released => ("examples/full", " in a checkout of 8c1e92d, with its own `spore`"),
         };
         format!("`spore build target {} --app {folder} -o FILE`{place}", target.name())

@@ -21,7 +21,7 @@ fn with_nothing_it_names_each_supply() {
     let mut run = suite(folder.path(), "").exits(2).says("Nothing was run");
     run = run.says("--rom").says("--sdk").says("--bundles");
     for target in ["d1_mini", "esp01_1m"] {
-        for app in ["full", "probe", "released"] {
+        for app in ["full", "probe", "released", "pixelstream"] {
             run = run
                 .says(&format!("{target}-{app}.spore: make it with `spore build target {target}"));
         }

@@ -5,12 +5,13 @@ use std::net::{Ipv4Addr, SocketAddrV4};
 use std::time::{Duration, Instant};
 
 use spore_host::Sockets;
-use spore_node::board::{Channel, Network as _, Socket};
+use spore_node::board::{Channel, Network as _, Socket, raw};
 
 use super::wire::{Event, Message, Request, word_of};
 
 const TCP_WINDOW: usize = 5840;
-const LARGEST_DATAGRAM: usize = 1472;
+/// The stand-in makes IP fragments of one that does not fit a packet.
+const LARGEST_DATAGRAM: usize = raw::LONGEST;
 /// The stand-in's subnet is 127.0.0.0/8.
 const BROADCAST: Ipv4Addr = Ipv4Addr::new(127, 255, 255, 255);
 /// Loopback delivers a burst at once. On the air, the chip has turns between its datagrams.

@@ -41,9 +41,7 @@ impl Queue {
         reserve: Reserve,
     ) -> bool {
         let mut left = limit.min(packet.tot_len.into());
-        let Ok(len) = u16::try_from(self.len() + header.len() + left) else { return false };
-        if !self.grow(len.into(), reserve) {
-            self.release_if_empty();
+        if !self.reserve(header.len() + left, reserve) {
             return false;
         }
         self.append(header);
@@ -58,6 +56,19 @@ impl Queue {
             left -= len;
         }
         true
+    }
+
+    /// Adds all of `bytes`, or else nothing.
+    pub(super) fn push_bytes(&mut self, bytes: &[u8], reserve: Reserve) -> bool {
+        let has_room = self.reserve(bytes.len(), reserve);
+        if has_room {
+            self.append(bytes);
+        }
+        has_room
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.consume(self.len());
     }
 
     /// Copies the first bytes, and returns how many.
@@ -97,6 +108,15 @@ impl Queue {
         self.consume(gap)
     }
 
+    fn reserve(&mut self, more: usize, reserve: Reserve) -> bool {
+        let Ok(len) = u16::try_from(self.len() + more) else { return false };
+        let has_grown = self.grow(len.into(), reserve);
+        if !has_grown {
+            self.release_if_empty();
+        }
+        has_grown
+    }
+
     fn grow(&mut self, len: usize, reserve: Reserve) -> bool {
         let mut link = &raw mut self.first;
         for _ in 0..(usize::from(self.start) + len).div_ceil(CHUNK) {
@@ -115,7 +135,7 @@ impl Queue {
     }
 
     fn append(&mut self, bytes: &[u8]) {
-        // SAFETY: `push` has reserved the range, and a chunk is never part of the source.
+        // SAFETY: the caller has reserved the range, and a chunk is never part of the source.
         self.visit(self.len(), bytes.len(), &mut |room, at, len| unsafe {
             room.copy_from_nonoverlapping(bytes.as_ptr().add(at), len);
         });

@@ -57,7 +57,7 @@ pub(super) fn flush() {
     offer_waiting(1);
 }
 
-fn interfaces() -> impl Iterator<Item = *mut netif> {
+pub(super) fn interfaces() -> impl Iterator<Item = *mut netif> {
     // SAFETY: only the SDK's own tasks change the list, so it is whole.
     let next = |at: &NonNull<netif>| NonNull::new(unsafe { at.as_ref() }.next);
     // SAFETY: as above.

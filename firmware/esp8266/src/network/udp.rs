@@ -5,8 +5,9 @@ use core::ffi::c_void;
 use core::net::{Ipv4Addr, SocketAddrV4};
 use core::ptr::null_mut;
 
-use spore_node::board::{Channel, MAX_DATAGRAM};
+use spore_node::board::{Channel, MAX_DATAGRAM, raw};
 
+use super::frames;
 use super::queue::Queue;
 use crate::memory::Reserve;
 use crate::sdk::lwip::*;
@@ -36,7 +37,7 @@ pub(super) fn listen(port: u16) -> u16 {
     cluster_port().unwrap_or(0)
 }
 
-fn cluster_port() -> Option<u16> {
+pub(super) fn cluster_port() -> Option<u16> {
     // SAFETY: a socket is null or lasts for ever.
     unsafe { SOCKETS[Channel::Cluster as usize].get().as_ref() }.map(|pcb| pcb.local_port)
 }
@@ -67,22 +68,25 @@ unsafe extern "C" fn received(
     let mut waiting = WAITING.borrow_mut();
     // SAFETY: lwIP passes a packet that is ours to free, and an address that lasts as long.
     unsafe {
-        if waiting.len() < BACKLOG[channel.addr()] {
+        let bytes = (*packet).first_part();
+        if channel.addr() == Channel::Cluster as usize && bytes.starts_with(raw::PREFIX) {
+            frames::keep(SocketAddrV4::new(from.read_unaligned().into(), port), bytes);
+        } else if waiting.len() < BACKLOG[channel.addr()] {
             let [a, b, c, d] = from.read_unaligned().0.to_ne_bytes();
             let [p0, p1] = port.to_ne_bytes();
             let [l0, l1] = (*packet).tot_len.min(MAX_DATAGRAM as u16).to_ne_bytes();
             let header: [u8; HEADER_LEN] = [a, b, c, d, p0, p1, l0, l1, channel.addr() as u8];
             waiting.push(&header, &*packet, MAX_DATAGRAM, Reserve::Whole);
+            coroutine::wake();
         }
         pbuf_free(packet);
     }
-    coroutine::wake();
 }
 
 pub(super) fn receive(buffer: &mut [u8]) -> Option<(Channel, SocketAddrV4, usize)> {
     let (mut waiting, mut header) = (WAITING.borrow_mut(), [0; HEADER_LEN]);
     if waiting.peek(&mut header) == 0 {
-        return None;
+        return frames::receive(buffer).map(|(from, len)| (Channel::Cluster, from, len));
     }
     waiting.consume(HEADER_LEN);
     let [a, b, c, d, p0, p1, l0, l1, channel] = header;

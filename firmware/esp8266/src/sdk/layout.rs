@@ -43,7 +43,7 @@ macro_rules! assumptions {
 
 #[used]
 #[unsafe(link_section = ".spore.assumptions")]
-static ASSUMPTIONS: [Assumption; 114] = assumptions! {
+static ASSUMPTIONS: [Assumption; 117] = assumptions! {
     sizes {
         err_t = "err_t",
         ip_addr_t = "ip_addr_t",
@@ -61,7 +61,7 @@ static ASSUMPTIONS: [Assumption; 114] = assumptions! {
         Event_StaMode_Disconnected_t = "Event_StaMode_Disconnected_t": reason,
         System_Event_t = "System_Event_t": event event_info,
         ip_info = "struct ip_info": ip netmask,
-        netif = "struct netif": next linkoutput,
+        netif = "struct netif": next ip_addr netmask input linkoutput,
         partition_item_t = "partition_item_t": addr size,
         pbuf = "struct pbuf": next payload tot_len len,
         rst_info = "struct rst_info": reason exccause epc1 excvaddr,

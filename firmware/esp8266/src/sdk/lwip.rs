@@ -42,10 +42,23 @@ pub(crate) struct pbuf {
     pub(crate) len: u16,
 }
 
+impl pbuf {
+    /// All of a packet from the radio, which is never a chain.
+    pub(crate) fn first_part(&self) -> &[u8] {
+        // SAFETY: only lwIP makes these, and each holds `len` bytes while it lives.
+        unsafe { core::slice::from_raw_parts(self.payload, self.len.into()) }
+    }
+}
+
 #[repr(C)]
 pub(crate) struct netif {
     pub(crate) next: *mut netif,
-    addresses_and_callbacks: [u32; 5],
+    pub(crate) ip_addr: ip_addr_t,
+    pub(crate) netmask: ip_addr_t,
+    gw: ip_addr_t,
+    /// Takes a frame from the radio's driver.
+    pub(crate) input: netif_input_fn,
+    output: u32,
     /// Hands a frame to the radio's driver.
     pub(crate) linkoutput: netif_linkoutput_fn,
 }
@@ -79,6 +92,7 @@ pub(crate) struct udp_pcb {
     pub(crate) multicast_ip: ip_addr_t,
 }
 
+pub(crate) type netif_input_fn = unsafe extern "C" fn(*mut pbuf, *mut netif) -> err_t;
 pub(crate) type netif_linkoutput_fn = unsafe extern "C" fn(*mut netif, *mut pbuf) -> err_t;
 pub(crate) type tcp_accept_fn = unsafe extern "C" fn(*mut c_void, *mut tcp_pcb, err_t) -> err_t;
 pub(crate) type tcp_connected_fn = tcp_accept_fn;
@@ -120,6 +134,7 @@ unsafe extern "C" {
     pub(crate) fn tcp_close(pcb: *mut tcp_pcb) -> err_t;
     pub(crate) fn tcp_abort(pcb: *mut tcp_pcb);
 
+    pub(crate) fn ethernet_input(packet: *mut pbuf, interface: *mut netif) -> err_t;
     pub(crate) safe fn etharp_tmr();
     /// An `i8` in the low byte, which is negative if the host is not in the table.
     pub(crate) fn etharp_find_addr(

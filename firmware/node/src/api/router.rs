@@ -4,7 +4,7 @@ use spore_protocol::datagram::Envelope;
 use spore_protocol::json::Writer;
 
 use super::route::{Api, Route};
-use super::{cluster, config, key, network, node, tasks, update};
+use super::{cluster, config, key, monitoring, network, node, tasks, update};
 use crate::base::Env;
 use crate::base::events::{EventError, Origin, open_envelope};
 use crate::http::{
@@ -41,6 +41,7 @@ static BUILT_IN: &[&Route] = &[
     &update::CONFIRM,
     &update::ROLL_BACK,
     &key::CHANGE,
+    &monitoring::RESOURCES,
 ];
 
 #[inline(never)]

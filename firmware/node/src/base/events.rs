@@ -16,6 +16,9 @@ pub struct Event<'a> {
     pub name: &'a str,
     /// Usually JSON, and empty if there is none.
     pub payload: &'a str,
+    /// Whether it came from another machine by UDP, so that passing it on would echo it.
+    #[doc(hidden)]
+    pub is_from_peer: bool,
 }
 
 /// Why an event was not fired.
@@ -106,7 +109,8 @@ impl Queue {
         let len = strip_origin(payload);
         let mut head = Source(head);
         let (origin, name) = (Origin(head.byte()?), head.text()?);
-        Some((origin, Event { name, payload: core::str::from_utf8(payload.get(..len)?).ok()? }))
+        let payload = core::str::from_utf8(payload.get(..len)?).ok()?;
+        Some((origin, Event { name, payload, is_from_peer: origin == Origin::PEER }))
     }
 }
 

@@ -35,7 +35,31 @@ pub struct Health {
     drops: [u32; DROP_NAMES.len()],
     window_began: u32,
     busy_us: u32,
-    cpu_load: u32,
+    loads: Loads,
+}
+
+/// The measurements of the processor's load since boot, in percent.
+pub struct Loads {
+    pub count: u32,
+    pub last: u8,
+    pub least: u8,
+    pub most: u8,
+    sum: u64,
+}
+
+impl Loads {
+    fn add(&mut self, load: u8) {
+        self.least = if self.count == 0 { load } else { self.least.min(load) };
+        self.most = self.most.max(load);
+        self.last = load;
+        self.sum += u64::from(load);
+        self.count = self.count.saturating_add(1);
+    }
+
+    /// `None` before the first.
+    pub fn mean(&self) -> Option<u64> {
+        (self.sum + u64::from(self.count / 2)).checked_div(self.count.into())
+    }
 }
 
 impl Health {
@@ -46,7 +70,7 @@ impl Health {
             drops: [0; DROP_NAMES.len()],
             window_began: 0,
             busy_us: 0,
-            cpu_load: 0,
+            loads: Loads { count: 0, last: 0, least: 0, most: 0, sum: 0 },
         }
     }
 
@@ -56,7 +80,7 @@ impl Health {
         self.lowest_heap = self.lowest_heap.max(!free_heap);
         let elapsed = stamp.wrapping_sub(self.window_began);
         if elapsed >= 1000 {
-            self.cpu_load = (self.busy_us / 10 / elapsed).min(100);
+            self.loads.add((self.busy_us / 10 / elapsed).min(100) as u8);
             self.window_began = stamp;
             self.busy_us = 0;
         }
@@ -81,7 +105,11 @@ impl Health {
 
     /// In percent, over the last whole second or more.
     pub fn cpu_load(&self) -> u32 {
-        self.cpu_load
+        self.loads.last.into()
+    }
+
+    pub fn loads(&self) -> &Loads {
+        &self.loads
     }
 
     /// Each counter, after its name in the API.
@@ -112,5 +140,18 @@ mod tests {
         health.sample(1000, 20_000);
         assert_eq!((health.free_heap(), health.lowest_free_heap()), (20_000, 9000));
         assert_eq!(health.cpu_load(), 25);
+    }
+
+    #[test]
+    fn sums_up_every_load_since_boot() {
+        let mut health = Health::new();
+        assert_eq!(health.loads().mean(), None);
+        for (second, percent) in (1..).zip([30, 10, 70, 21]) {
+            health.count_work(percent * 10_000);
+            health.sample(second * 1000, 0);
+        }
+        let loads = health.loads();
+        assert_eq!((loads.count, loads.last, loads.least, loads.most), (4, 21, 10, 70));
+        assert_eq!(loads.mean(), Some(33));
     }
 }

@@ -220,7 +220,7 @@ fn watchers_keep_their_places_for_as_long_as_they_answer() {
     assert!(bench.fixture.board.sockets[*silent].is_closed);
     let newcomer = bench.fixture.board.call(HANDSHAKE.as_bytes());
     bench.poll();
-    let event = Event { name: "bell", payload: "" };
+    let event = Event { name: "bell", payload: "", is_from_peer: false };
     bench.server.publish(&mut bench.fixture.at(bench.now), Origin::LOCAL, &event);
     assert!(live.iter().chain([&newcomer]).all(|&socket| bench.written(socket).contains("bell")));
 }

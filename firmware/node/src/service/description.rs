@@ -1,4 +1,5 @@
 use spore_protocol::config::Setting;
+use spore_protocol::raw;
 
 use crate::base::tasks::Task;
 use crate::http::{Endpoint, File};
@@ -27,7 +28,8 @@ impl Description {
         Self { tasks, ..self }
     }
 
-    /// Subscribes to these events, or with `"*"` to all.
+    /// Subscribes to these events, or with `"*"` to all. `RAW:` frames come only to a service that
+    /// names `udp/raw`.
     pub const fn events(self, events: &'static [&'static str]) -> Self {
         Self { events, ..self }
     }
@@ -39,5 +41,9 @@ impl Description {
     /// Adds these to the node's config. Their keys start with a section of the service's own.
     pub const fn settings(self, settings: &'static [Setting]) -> Self {
         Self { settings, ..self }
+    }
+
+    pub(crate) fn wants_frames(&self) -> bool {
+        self.events.contains(&raw::EVENT)
     }
 }

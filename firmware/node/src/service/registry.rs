@@ -23,6 +23,9 @@ impl Registry {
         let service = self.0.len() as u8;
         // An app has no more services than there is room for here.
         let _ = self.0.push(description);
+        if description.wants_frames() {
+            env.board.udp_want_frames();
+        }
         for (task, index) in description.tasks.iter().zip(0..=u8::MAX) {
             if !env.base.tasks.add(task, TaskId { service, index }) {
                 let (service, task) = (description.name, task.name);
