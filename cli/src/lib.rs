@@ -12,6 +12,7 @@ mod error;
 mod last_build;
 mod output;
 mod port;
+mod provision;
 mod select;
 pub mod sim;
 mod stream;

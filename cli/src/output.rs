@@ -112,6 +112,17 @@ impl Output {
         }
     }
 
+    /// Whether the user answers yes. `None` unless a person is at a terminal.
+    pub(crate) fn confirm(self, question: &str) -> Option<bool> {
+        if self.json || !io::stdin().is_terminal() || !io::stderr().is_terminal() {
+            return None;
+        }
+        let _ = write!(io::stderr(), "{question} [y/N] ");
+        let mut line = String::new();
+        let _ = io::stdin().read_line(&mut line);
+        Some(matches!(line.trim().to_lowercase().as_str(), "y" | "yes"))
+    }
+
     /// Lets the user pick one of `choices` by its number. `None` unless a person is at a terminal.
     pub(crate) fn choose(self, question: &str, choices: &[String]) -> Option<Result<usize>> {
         if self.json || !io::stdin().is_terminal() || !io::stderr().is_terminal() {

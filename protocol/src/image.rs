@@ -177,7 +177,7 @@ fn checksum<'a>(segments: impl Iterator<Item = &'a [u8]>) -> u8 {
 }
 
 /// The word that ends a V2 image, from all that precedes it.
-fn v2_trailer(bytes: &[u8]) -> [u8; 4] {
+pub(crate) fn v2_trailer(bytes: &[u8]) -> [u8; 4] {
     const CRC: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
     let crc = CRC.checksum(bytes);
     if crc >> 31 == 1 { !crc } else { crc + 1 }.to_le_bytes()

@@ -22,6 +22,8 @@ pub mod mdns;
 pub mod raw;
 #[cfg(feature = "std")]
 pub mod schema;
+#[doc(hidden)]
+pub mod seed;
 
 /// The same cases on every run.
 #[cfg(test)]

@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 use std::time::{Duration, Instant};
 
 use serde_json::Value;
+use spore_base::firmware::FirmwareFile;
 use spore_base::units;
 use spore_client::{NodeError, UploadEnd};
 use spore_protocol::api::path;
@@ -40,13 +41,27 @@ enum After {
 pub(crate) struct Updater<'a> {
     job: &'a Job<'a>,
     facts: &'a ClassicFacts,
+    file: &'a FirmwareFile,
+    /// What the user can do about a node that does not come back.
+    if_lost: &'static str,
     /// From the moment that the node was back.
     since_update: OnceCell<RebootWatch>,
 }
 
 impl<'a> Updater<'a> {
     pub fn new(job: &'a Job<'a>, facts: &'a ClassicFacts) -> Self {
-        Self { job, facts, since_update: OnceCell::new() }
+        let if_lost = "If the image does not boot or lacks the API, use `spore flash`";
+        Self::sending(job, facts, job.file, if_lost)
+    }
+
+    /// With a file other than the job's.
+    pub fn sending(
+        job: &'a Job<'a>,
+        facts: &'a ClassicFacts,
+        file: &'a FirmwareFile,
+        if_lost: &'static str,
+    ) -> Self {
+        Self { job, facts, file, if_lost, since_update: OnceCell::new() }
     }
 
     pub async fn install(&self) -> Result<(), Verdict> {
@@ -106,7 +121,7 @@ impl<'a> Updater<'a> {
     }
 
     async fn attempt(&self, restart_first: bool) -> Result<(), AttemptError> {
-        let Job { node, file, .. } = self.job;
+        let (node, file) = (self.job.node, self.file);
         if restart_first {
             self.restart().await?;
         }
@@ -149,8 +164,9 @@ impl<'a> Updater<'a> {
             ),
             After::Gone => failed(format!(
                 "it took the image, but did not come back as a node within {}, at its address or \
-                 any other. If the image does not boot or lacks the API, use `spore flash`",
-                units::span(self.job.run.options.boot_timeout)
+                 any other. {}",
+                units::span(self.job.run.options.boot_timeout),
+                self.if_lost
             )),
         }
     }
@@ -218,7 +234,7 @@ impl<'a> Updater<'a> {
 
     fn record(&self, step: UploadStep) {
         let run = self.job.run;
-        run.check_journal(run.journal.write(&self.key(), &self.job.file.sha256, step));
+        run.check_journal(run.journal.write(&self.key(), &self.file.sha256, step));
     }
 
     fn forget(&self) {

@@ -12,6 +12,7 @@ use spore_base::firmware::{Content, FirmwareFile};
 use tokio::sync::{OnceCell, SetOnce};
 use tokio::time::sleep;
 
+use crate::convert::Prepared;
 use crate::job::{Job, Moment, Run};
 use crate::plan::Facts;
 use crate::progress::{Phase, Progress};
@@ -19,7 +20,7 @@ use crate::report::NodeReport;
 use crate::schedule::Schedule;
 use crate::survey::Target;
 use crate::verdict::{Outcome, Verdict};
-use crate::{classic, native};
+use crate::{classic, convert, native};
 
 /// Between two looks at a node that soaks, or at a canary.
 const CLOSE_WATCH: Duration = Duration::from_millis(500);
@@ -29,6 +30,7 @@ const LOOSE_WATCH: Duration = Duration::from_secs(3);
 enum Updater<'a> {
     Native(Box<native::Updater<'a>>),
     Classic(classic::Updater<'a>),
+    Conversion(convert::Updater<'a>),
 }
 
 /// A job, and how far it has come.
@@ -46,6 +48,7 @@ pub(crate) async fn execute(
     run: &Run<'_>,
     files: &[FirmwareFile],
     targets: &[Target],
+    conversions: &[Option<Prepared>],
     schedule: Schedule,
     results: &mut [NodeReport],
     stop: impl Future<Output = ()>,
@@ -58,7 +61,10 @@ pub(crate) async fn execute(
     };
     let jobs: Vec<_> = planned.iter().map(job).collect();
     let tasks: BTreeMap<_, _> = (jobs.iter().zip(&planned))
-        .map(|(job, &(index, file))| (index, Task::new(job, &targets[index], file)))
+        .map(|(job, &(index, file))| {
+            let conversion = conversions.get(index).and_then(Option::as_ref);
+            (index, Task::new(job, &targets[index], conversion, file))
+        })
         .collect();
 
     let background = async {
@@ -124,12 +130,20 @@ async fn together(work: impl Iterator<Item = impl Future<Output = ()>>) {
 }
 
 impl<'a> Task<'a> {
-    fn new(job: &'a Job<'a>, target: &'a Target, file_index: usize) -> Self {
-        let updater = match (&target.facts, &job.file.content) {
-            (Facts::Native(facts), Content::Bundle(bundle)) => Updater::Native(Box::new(
+    fn new(
+        job: &'a Job<'a>,
+        target: &'a Target,
+        conversion: Option<&'a Prepared>,
+        file_index: usize,
+    ) -> Self {
+        let updater = match (&target.facts, &job.file.content, conversion) {
+            (Facts::Native(facts), Content::Bundle(bundle), _) => Updater::Native(Box::new(
                 native::Updater::new(job, bundle, &facts.status, target.key.as_ref()),
             )),
-            (Facts::Classic(facts), Content::Image(..)) => {
+            (Facts::Classic(facts), Content::Bundle(bundle), Some(prepared)) => {
+                Updater::Conversion(convert::Updater::new(job, bundle, facts, prepared))
+            }
+            (Facts::Classic(facts), Content::Image(..), _) => {
                 Updater::Classic(classic::Updater::new(job, facts))
             }
             _ => unreachable!("the plan gives a node only a file of its kind"),
@@ -171,6 +185,7 @@ impl<'a> Task<'a> {
         let installed = match &self.updater {
             Updater::Native(updater) => updater.activate().await,
             Updater::Classic(updater) => updater.install().await,
+            Updater::Conversion(updater) => updater.install().await,
         };
         let result = match installed {
             Ok(()) if !soak.is_zero() => self.soak(soak).await,
@@ -197,6 +212,7 @@ impl<'a> Task<'a> {
         match &self.updater {
             Updater::Native(updater) => updater.check(moment).await,
             Updater::Classic(updater) => updater.check(moment).await,
+            Updater::Conversion(updater) => updater.check(moment).await,
         }
     }
 

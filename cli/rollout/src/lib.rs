@@ -7,6 +7,7 @@
 #![doc(hidden)]
 
 mod classic;
+mod convert;
 mod executor;
 mod job;
 mod journal;
@@ -24,6 +25,7 @@ mod survey;
 mod upload_slots;
 mod verdict;
 
+pub use self::convert::Conversion;
 pub use self::options::Options;
 pub use self::poll::patiently;
 pub use self::progress::{Phase, Progress};

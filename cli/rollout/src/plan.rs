@@ -3,7 +3,7 @@
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use spore_base::firmware::{Content, FirmwareFile};
 use spore_protocol::api::{Firmware, MemberStatus, UpdateStatus};
@@ -12,9 +12,9 @@ use spore_protocol::image::{Format, Image};
 use spore_protocol::layout::Slot;
 
 /// The sectors at the end of a classic node's flash that hold its EEPROM and the SDK's data.
-const CLASSIC_RESERVED: usize = 20 << 10;
+pub(crate) const CLASSIC_RESERVED: usize = 20 << 10;
 /// No Arduino sketch that uses Wi-Fi is smaller.
-const SMALLEST_SKETCH: usize = 256 << 10;
+pub(crate) const SMALLEST_SKETCH: usize = 256 << 10;
 /// The chip maps only this much of its flash for execution.
 const LARGEST_SKETCH: usize = 1 << 20;
 
@@ -38,7 +38,7 @@ pub(crate) struct NativeFacts {
 pub(crate) struct ClassicFacts {
     /// Zero if the node did not say.
     pub flash_size: u32,
-    pub app: Option<String>,
+    pub labels: BTreeMap<String, String>,
     /// The SHA-256 of the file that an unfinished rollout gave it.
     pub installed: Option<String>,
     /// An unfinished rollout broke off an upload to it.
@@ -62,14 +62,32 @@ pub(crate) enum Decision {
     Fail(String),
 }
 
+impl Decision {
+    pub fn silent(status: MemberStatus) -> Self {
+        Self::Skip(format!("it is {status}, and does not answer"))
+    }
+}
+
 pub(crate) fn decide_all(nodes: &[&Facts], files: &[FirmwareFile], rules: Rules) -> Vec<Decision> {
     let mut decisions: Vec<_> = nodes.iter().map(|facts| decide(facts, files, rules)).collect();
-    // An Arduino image does not name its app. If its nodes run several, it is wrong for some.
+    refuse_mixed_apps(nodes, &mut decisions, files, rules);
+    decisions
+}
+
+/// A classic node's app is only a label. If a file's nodes have several, it is wrong for some.
+pub(crate) fn refuse_mixed_apps(
+    nodes: &[&Facts],
+    decisions: &mut [Decision],
+    files: &[FirmwareFile],
+    rules: Rules,
+) {
     for (index, file) in files.iter().enumerate().filter(|_| !rules.force) {
         let takes_it = |decision: &Decision| *decision == Decision::Update(index);
-        let apps: BTreeSet<&str> = (nodes.iter().zip(&decisions))
+        let apps: BTreeSet<&str> = (nodes.iter().zip(&*decisions))
             .filter_map(|(facts, decision)| match facts {
-                Facts::Classic(node) if takes_it(decision) => node.app.as_deref(),
+                Facts::Classic(node) if takes_it(decision) => {
+                    node.labels.get("app").map(String::as_str)
+                }
                 _ => None,
             })
             .collect();
@@ -83,12 +101,11 @@ pub(crate) fn decide_all(nodes: &[&Facts], files: &[FirmwareFile], rules: Rules)
             takers.for_each(|decision| *decision = Decision::Refuse(why.clone()));
         }
     }
-    decisions
 }
 
 fn decide(facts: &Facts, files: &[FirmwareFile], rules: Rules) -> Decision {
     match facts {
-        Facts::NotActive(status) => Decision::Skip(format!("it is {status}, and does not answer")),
+        Facts::NotActive(status) => Decision::silent(*status),
         Facts::Unreachable(cause) => Decision::Fail(cause.clone()),
         Facts::Native(node) => decide_native(node, files, rules),
         Facts::Classic(node) => decide_classic(node, files, rules),
@@ -174,8 +191,8 @@ fn decide_classic(node: &ClassicFacts, files: &[FirmwareFile], rules: Rules) -> 
         .collect();
     if images.is_empty() {
         return Decision::Refuse(
-            "it is a classic node, which takes an Arduino image and not a bundle; moving it to \
-             native firmware needs `spore flash`"
+            "it is a classic node, which takes an Arduino image and not a bundle; move it to \
+             native firmware with `spore ota convert` or `spore flash`"
                 .into(),
         );
     }
@@ -235,7 +252,7 @@ fn suits_classic(
 }
 
 /// Never guesses between two files that both suit.
-fn only_suitable(
+pub(crate) fn only_suitable(
     verdicts: Vec<(usize, Result<(), String>)>,
     files: &[FirmwareFile],
 ) -> Result<usize, String> {

@@ -46,12 +46,14 @@ impl NodeReport {
             bytes_sent: 0,
             batch: None,
         };
+        let bundle = file.and_then(|file| match &file.content {
+            Content::Bundle(bundle) => Some(bundle),
+            Content::Image(..) => None,
+        });
+        report.to = bundle.map(|bundle| identity(bundle.manifest().identity));
         if let Facts::Native(facts) = &target.facts {
             report.from = Some(facts.status.running.firmware.clone());
-            if let Some(Content::Bundle(bundle)) = file.map(|file| &file.content) {
-                report.to = Some(identity(bundle.manifest().identity));
-                report.size = Some(bundle.image(idle_slot(&facts.status)).len());
-            }
+            report.size = bundle.map(|bundle| bundle.image(idle_slot(&facts.status)).len());
         }
         report
     }

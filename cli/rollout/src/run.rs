@@ -8,6 +8,7 @@ use spore_client::fleet::Coverage;
 use spore_client::keys::Keys;
 use spore_protocol::image::FlashMode;
 
+use crate::convert::{self, Conversion};
 use crate::executor::execute;
 use crate::job::Run;
 use crate::journal::{Journal, JournalKey};
@@ -23,6 +24,7 @@ use crate::verdict::Outcome;
 
 pub struct Rollout<'a> {
     pub files: &'a [FirmwareFile],
+    pub conversion: Option<&'a Conversion<'a>>,
     pub options: &'a Options,
     pub keys: &'a Keys,
     pub home: &'a Home,
@@ -42,7 +44,10 @@ impl Rollout<'_> {
         let journal = Journal::new(self.home.state("rollouts")?);
         let targets = survey::all(scope, self.keys, &journal).await?;
         let facts: Vec<&Facts> = targets.iter().map(|target| &target.facts).collect();
-        let decisions = plan::decide_all(&facts, files, rules);
+        let (decisions, conversions) = match self.conversion {
+            Some(conversion) => convert::decide_all(conversion, &targets, files, rules).await,
+            None => (plan::decide_all(&facts, files, rules), Vec::new()),
+        };
         let updates: Vec<(usize, usize)> = (decisions.iter().enumerate())
             .filter_map(|(node, decision)| match decision {
                 Decision::Update(file) => Some((node, *file)),
@@ -55,6 +60,9 @@ impl Rollout<'_> {
         let mut results: Vec<NodeReport> = (targets.iter().zip(&decisions))
             .map(|(target, decision)| NodeReport::new(target, decision, files))
             .collect();
+        for (result, prepared) in results.iter_mut().zip(&conversions) {
+            result.size = result.size.and(prepared.as_ref().map(|it| it.file.bytes().len()));
+        }
         let (mut batches, mut canaries) = (1.., Vec::new());
         for wave in schedule.clone().forecast() {
             let batch = if wave.canary { None } else { batches.next() };
@@ -65,11 +73,16 @@ impl Rollout<'_> {
             return Ok(Report::new(results, None, coverage));
         }
 
+        if let Some(conversion) = self.conversion.filter(|_| !schedule.is_finished()) {
+            (conversion.approve)(schedule.waiting().len())?;
+        }
+
         canaries.retain(|node| matches!(targets[*node].facts, Facts::Native(_)));
         let run =
             Run::new(options, &journal, UploadSlots::new(options.parallel, &canaries), self.tell);
         let takes_time = !schedule.is_finished();
-        let halted = execute(&run, files, &targets, schedule, &mut results, stop()).await;
+        let halted =
+            execute(&run, files, &targets, &conversions, schedule, &mut results, stop()).await;
         if takes_time {
             join_all(results.iter_mut().map(confirm_current)).await;
         }

@@ -89,12 +89,12 @@ async fn ask(node: &Node, journal: &Journal) -> Result<Facts, NodeError> {
 
 async fn ask_classic(
     node: &Node,
-    mut status: NodeStatus,
+    status: NodeStatus,
     journal: &Journal,
 ) -> Result<ClassicFacts, NodeError> {
     let mut facts = ClassicFacts {
         flash_size: status.resources.flash_chip_size,
-        app: status.labels.remove("app"),
+        labels: status.labels,
         ..ClassicFacts::default()
     };
     let Some(entry) = journal.read(&JournalKey::of(node)) else { return Ok(facts) };

@@ -2,13 +2,12 @@
 
 mod progress;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context as _, Result, bail};
+use anyhow::{Result, bail};
 use spore_base::firmware::{Content, FirmwareFile};
-use spore_base::{text_file, units};
-use spore_protocol::config::settings;
+use spore_base::units;
 use spore_toolchain::flash::{FlashJob, Flashable, FlashedBoard, LockChange, Provision};
 
 use self::progress::ProgressDisplay;
@@ -18,13 +17,7 @@ use crate::error::Usage;
 use crate::last_build::last_build;
 use crate::output::{Page, Report, Tone};
 use crate::port::PortArgs;
-
-/// Variables of `.env`, besides those for Wi-Fi, and the settings that they provision.
-const VARIABLES: [(&str, &str); 3] = [
-    ("CLUSTER_PORT", "network.udp_port"),
-    ("DISCOVERY_INTERVAL", "cluster.discovery_interval_ms"),
-    ("HEALTH_CHECK_INTERVAL", "cluster.status_update_interval_ms"),
-];
+use crate::provision::{ConfigArgs, HEADING};
 
 /// Write firmware, Wi-Fi credentials and your key to a board over serial
 #[derive(Debug, clap::Args)]
@@ -55,22 +48,8 @@ pub(crate) struct Args {
     erase: bool,
     #[command(flatten)]
     config: ConfigArgs,
-}
-
-#[derive(Debug, clap::Args)]
-#[command(next_help_heading = "The node's config")]
-struct ConfigArgs {
-    /// The Wi-Fi network [default: WIFI_SSID, also read from .env]
-    #[arg(long)]
-    ssid: Option<String>,
-    /// Read its password from standard input [default: WIFI_PASSWORD, also read from .env]
-    #[arg(long)]
-    password_stdin: bool,
-    /// Any other setting, such as labels.room=attic; repeat it for several
-    #[arg(long, value_name = "KEY=VALUE", value_parser = args::key_value)]
-    set: Vec<(String, String)>,
     /// Leave the node open: remove its key, and do not install yours
-    #[arg(long)]
+    #[arg(long, help_heading = HEADING)]
     unlock: bool,
 }
 
@@ -88,8 +67,17 @@ pub(crate) async fn run(args: Args, cx: &Context) -> Result<()> {
     };
     let firmware = Flashable::new(file, target, sdk.as_deref())?;
     let provision = match firmware {
-        Flashable::Bundle(..) => args.config.provision(cx)?,
-        Flashable::Plain(..) => args.config.none()?,
+        Flashable::Bundle(..) => {
+            let mut provision = args.config.provision(cx)?;
+            provision.lock = lock_change(args.unlock, cx)?;
+            provision
+        }
+        Flashable::Plain(..) if args.config.is_given() || args.unlock => {
+            let cause = "only a bundle takes --ssid, --password-stdin, --set and --unlock; this \
+                         image has its settings compiled in";
+            bail!(Usage(cause.to_owned()));
+        }
+        Flashable::Plain(..) => Provision::default(),
     };
     let serial = args.port.open()?;
     let job =
@@ -100,51 +88,11 @@ pub(crate) async fn run(args: Args, cx: &Context) -> Result<()> {
     cx.out.print(&flashed?)
 }
 
-impl ConfigArgs {
-    fn provision(self, cx: &Context) -> Result<Provision> {
-        let mut provision = Provision::default();
-        for (variable, key) in VARIABLES {
-            if let Some(found) = cx.settings.get(variable)? {
-                let source = || format!("{}: cannot use {variable}", found.origin);
-                provision.set(key, found.value.trim()).with_context(source)?;
-            }
-        }
-        let password =
-            self.password_stdin.then(|| text_file::read_secret(Path::new("-"))).transpose()?;
-        let password_variable = match &self.ssid {
-            Some(ssid) => cx.settings.wifi_password(ssid.as_ref()),
-            None => cx.settings.get("WIFI_PASSWORD"),
-        };
-        for (given, variable, found, setting) in [
-            (&self.ssid, "WIFI_SSID", cx.settings.get("WIFI_SSID"), &settings::WIFI_SSID),
-            (&password, "WIFI_PASSWORD", password_variable, &settings::WIFI_PASSWORD),
-        ] {
-            if let Some(value) = given {
-                provision.set(setting.key, value)?;
-            } else if let Some(found) = found? {
-                let source = || format!("{}: cannot use {variable}", found.origin);
-                provision.set(setting.key, &found.value).with_context(source)?;
-            }
-        }
-        for (key, value) in &self.set {
-            provision.set(key, value)?;
-        }
-        if self.unlock {
-            provision.lock = LockChange::Remove;
-        } else if let Some(key) = cx.keys.current()? {
-            provision.lock = LockChange::Install(key.lock());
-        }
-        Ok(provision)
+fn lock_change(unlock: bool, cx: &Context) -> Result<LockChange> {
+    if unlock {
+        return Ok(LockChange::Remove);
     }
-
-    fn none(self) -> Result<Provision> {
-        if self.ssid.is_some() || self.password_stdin || self.unlock || !self.set.is_empty() {
-            let cause = "only a bundle takes --ssid, --password-stdin, --set and --unlock; this \
-                         image has its settings compiled in";
-            bail!(Usage(cause.to_owned()));
-        }
-        Ok(Provision::default())
-    }
+    Ok(cx.keys.current()?.map_or(LockChange::Keep, |key| LockChange::Install(key.lock())))
 }
 
 impl Report for FlashedBoard {

@@ -1,7 +1,9 @@
 //! `spore ota`.
 
+mod convert;
 mod progress;
 mod report;
+mod rollout;
 mod slots;
 mod update;
 
@@ -19,6 +21,7 @@ pub(crate) struct Args {
 enum Command {
     All(update::All),
     Update(update::One),
+    Convert(convert::Args),
     Status(slots::Status),
     Confirm(slots::Confirm),
     Rollback(slots::Rollback),
@@ -28,6 +31,7 @@ pub(crate) async fn run(args: Args, cx: &Context) -> anyhow::Result<()> {
     match args.command {
         Command::All(args) => update::all(args, cx).await,
         Command::Update(args) => update::one(args, cx).await,
+        Command::Convert(args) => convert::run(args, cx).await,
         Command::Status(args) => slots::status(args, cx).await,
         Command::Confirm(args) => slots::confirm(args, cx).await,
         Command::Rollback(args) => slots::rollback(args, cx).await,

@@ -80,7 +80,9 @@ pub fn build(request: BuildRequest<'_>) -> Result<BuiltBundle> {
     let code = Sha256::new().chain_update(&project.version).chain_update(links[0].1.image(target));
     identity.id.copy_from_slice(&code.finalize()[..8]);
     for (slots, linked) in &mut links {
-        linked.describe(&Descriptor::new(identity, slots));
+        let mut descriptor = Descriptor::new(identity, slots);
+        descriptor.reads_seed = true;
+        linked.describe(&descriptor);
     }
     let images: Vec<Vec<u8>> = links.iter().map(|(_, linked)| linked.image(target)).collect();
     let image = images.iter().map(Vec::len).max().unwrap_or(0) as u32;

@@ -1,6 +1,7 @@
 //! Writing a board over serial. Everything that can be refused is refused before the first erase.
 
 mod connect;
+mod conversion;
 mod firmware;
 mod job;
 mod loader;
@@ -9,6 +10,7 @@ mod progress;
 mod provision;
 mod spi;
 
+pub use self::conversion::Converter;
 pub use self::firmware::Flashable;
 pub use self::job::{FlashJob, FlashedBoard};
 pub use self::progress::{FlashProgress, FlashRegion};

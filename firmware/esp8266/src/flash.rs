@@ -9,7 +9,10 @@ use crate::{Chip, watchdog};
 #[repr(align(4))]
 struct Page([u8; PAGE as usize]);
 
-impl Flash for Chip {
+/// Writes anywhere. Only a conversion uses it as it is.
+pub(crate) struct Unguarded;
+
+impl Flash for Unguarded {
     fn read(&mut self, mut address: u32, bytes: &mut [u8]) -> Result<(), FlashError> {
         require(address.is_multiple_of(4) && bytes.len().is_multiple_of(4))?;
         let mut page = Page([0; PAGE as usize]);
@@ -24,16 +27,30 @@ impl Flash for Chip {
     }
 
     fn write_page(&mut self, address: u32, page: &[u8; 256]) -> Result<(), FlashError> {
-        check_writable(address, PAGE)?;
         let page = Page(*page);
         // SAFETY: the page is aligned and in RAM, and no code executes from the address.
         succeeded(unsafe { spi_flash_write(address, page.0.as_ptr().cast(), PAGE) })
     }
 
     fn erase_sector(&mut self, address: u32) -> Result<(), FlashError> {
-        check_writable(address, SECTOR)?;
         // SAFETY: no code executes from the sector.
         succeeded(unsafe { spi_flash_erase_sector((address / SECTOR) as u16) })
+    }
+}
+
+impl Flash for Chip {
+    fn read(&mut self, address: u32, bytes: &mut [u8]) -> Result<(), FlashError> {
+        Unguarded.read(address, bytes)
+    }
+
+    fn write_page(&mut self, address: u32, page: &[u8; 256]) -> Result<(), FlashError> {
+        check_writable(address, PAGE)?;
+        Unguarded.write_page(address, page)
+    }
+
+    fn erase_sector(&mut self, address: u32) -> Result<(), FlashError> {
+        check_writable(address, SECTOR)?;
+        Unguarded.erase_sector(address)
     }
 }
 

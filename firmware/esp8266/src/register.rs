@@ -6,6 +6,7 @@ pub(crate) struct Register(usize);
 impl Register {
     /// The pins' levels, and in bits 16 to 18 their levels at the last real reset.
     pub(crate) const GPIO_IN: Self = Self(0x6000_0318);
+    pub(crate) const RTC_CONTROL: Self = Self(0x6000_0700);
     pub(crate) const RTC_GPIO_OUT: Self = Self(0x6000_0768);
     pub(crate) const RTC_GPIO_ENABLE: Self = Self(0x6000_0774);
     pub(crate) const RTC_GPIO_IN: Self = Self(0x6000_078C);
@@ -28,7 +29,7 @@ impl Register {
     }
 
     pub(crate) fn modify(self, clear: u32, set: u32) {
-        // SAFETY: these registers configure pads, which cannot affect memory.
+        // SAFETY: these registers configure pads or reset the chip, and cannot corrupt memory.
         unsafe { (self.0 as *mut u32).write_volatile(self.read() & !clear | set) }
     }
 }

@@ -1,7 +1,9 @@
 //! From the SDK's entry points to the app, and what happens on a panic.
 
+use spore_node::conversion;
+
 use crate::sdk::system::system_init_done_cb;
-use crate::{Device, coroutine, partitions, radio, serial, system};
+use crate::{Device, coroutine, flash, partitions, radio, serial, system};
 
 unsafe extern "Rust" {
     /// Defined by [`main!`](crate::main).
@@ -17,6 +19,12 @@ extern "C" fn user_pre_init() {
     if !partitions::register() {
         serial::line("the bootloader has another flash map than this image: flash the board again");
         abort();
+    }
+    match conversion::finish(&mut flash::Unguarded, partitions::layout()) {
+        Ok(false) => {}
+        // The SDK has already read Arduino's parameters, with which no update would start.
+        Ok(true) => system::reset_at_once(),
+        Err(_) => serial::line("the flash did not take the settings of the conversion"),
     }
 }
 

@@ -140,6 +140,13 @@ pub(crate) fn restart_if_asked() {
     watchdog::wait_for_reset()
 }
 
+/// Needs nothing of the SDK, and so works before that has started.
+pub(crate) fn reset_at_once() -> ! {
+    const SOFTWARE_RESET: u32 = 1 << 31;
+    Register::RTC_CONTROL.modify(0, SOFTWARE_RESET);
+    watchdog::wait_for_reset()
+}
+
 fn wait_until(limit_us: u32, done: fn() -> bool) {
     let start = system_get_time();
     while !done() && system_get_time().wrapping_sub(start) < limit_us {

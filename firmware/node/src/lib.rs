@@ -9,6 +9,8 @@ mod api;
 mod base;
 pub mod board;
 mod cluster;
+#[doc(hidden)]
+pub mod conversion;
 mod http;
 mod lock;
 mod mdns;

@@ -1,6 +1,7 @@
 //! `spore ota` and `spore image`, through the real binary.
 
 mod classic;
+mod convert;
 mod faults;
 mod files;
 mod fleet;

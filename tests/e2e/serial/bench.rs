@@ -5,19 +5,11 @@ use spore_protocol::config::{RECORD_LEN, Store};
 use spore_protocol::layout::Layout;
 use spore_testkit::process::Finished;
 use spore_testkit::rom::{Board, Chip, Flash};
+use spore_testkit::sdk;
+pub use spore_testkit::sdk::{RADIO_DATA, bootloader};
 use spore_testkit::spore::Spore;
 
 pub const MB: usize = 1 << 20;
-pub const RADIO_DATA: [u8; 128] = [0x05; 128];
-
-/// The smallest image that the ROM would start: one segment of four bytes.
-pub fn bootloader() -> Vec<u8> {
-    let mut image = vec![0xE9, 1, 0, 0];
-    image.extend([0x4010_0000, 0x4010_0000, 4, 0].map(u32::to_le_bytes).concat());
-    image.resize(31, 0);
-    image.push(0xEF);
-    image
-}
 
 pub fn bundle(board: &str, version: &str, size: usize) -> Bundle {
     synthetic("lamp", version, board, size, false).unwrap()
@@ -26,8 +18,7 @@ pub fn bundle(board: &str, version: &str, size: usize) -> Bundle {
 /// Has two files of our own in place of the SDK, and a last build for the ESP-01.
 pub fn user() -> Spore {
     let spore = Spore::new(env!("CARGO_BIN_EXE_spore")).env("ESP8266_SDK", "sdk");
-    spore.write("sdk/bin/boot_v1.7.bin", bootloader());
-    spore.write("sdk/bin/esp_init_data_default_v08.bin", RADIO_DATA);
+    sdk::write(&spore);
     spore.write("target/spore/esp01_1m.spore", bundle("esp01_1m", "1.0.0", 5000).as_bytes());
     spore
 }

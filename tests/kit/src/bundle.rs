@@ -5,6 +5,8 @@ use spore_protocol::image::{Image, Segment, write_v2};
 use spore_protocol::layout::Slot;
 
 /// The same code under another version, and so with another id.
+///
+/// It says that it reads a seed, as every build of today does.
 pub fn with_version(bundle: &Bundle, version: &str) -> Bundle {
     let manifest = bundle.manifest();
     let mut id = manifest.identity.id;
@@ -15,7 +17,9 @@ pub fn with_version(bundle: &Bundle, version: &str) -> Bundle {
         let (bytes, image) = (bundle.image(slot), Image::parse(bundle.image(slot)).unwrap());
         let slots: &[Slot] = if one_link { &[Slot::A, Slot::B] } else { &[slot] };
         let mut code = bytes[16..][..image.segments[0].size].to_vec();
-        code[..Descriptor::LEN].copy_from_slice(&Descriptor::new(identity, slots).to_bytes());
+        let mut descriptor = Descriptor::new(identity, slots);
+        descriptor.reads_seed = true;
+        code[..Descriptor::LEN].copy_from_slice(&descriptor.to_bytes());
         let mut end = 16 + code.len() + 8;
         let ram = image.segments[1..].iter().map(|segment| {
             end += 8 + segment.size;

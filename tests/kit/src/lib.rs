@@ -9,6 +9,7 @@ pub mod lan;
 pub mod mosquitto;
 pub mod process;
 pub mod rom;
+pub mod sdk;
 pub mod spore;
 pub mod terminal;
 pub mod wait;

@@ -31,7 +31,8 @@ pub fn main() -> ExitCode {
         return ExitCode::SUCCESS;
     }
     let ready = scenarios::matching(&options.scenarios).and_then(|scenarios| {
-        Ok((Supplies::gather(&options, &scenarios::apps(&scenarios))?, scenarios))
+        let converts = scenarios.iter().any(|scenario| scenario.name == scenarios::CONVERT);
+        Ok((Supplies::gather(&options, &scenarios::apps(&scenarios), converts)?, scenarios))
     });
     match ready {
         Ok((supplies, scenarios)) if runner::run(&scenarios, &supplies, &options) => {

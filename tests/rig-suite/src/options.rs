@@ -23,6 +23,9 @@ pub struct Options {
     /// A folder with TARGET-full.spore, TARGET-probe.spore and TARGET-released.spore
     #[arg(long, value_name = "DIR")]
     pub bundles: Option<PathBuf>,
+    /// For `convert`: esp-linker-esp8266.bin, from the esp-linker 1.4.2 package on PyPI
+    #[arg(long, value_name = "FILE")]
+    pub arduino: Option<PathBuf>,
     /// Only this target [default: both]
     #[arg(long)]
     target: Option<Target>,

@@ -1,6 +1,7 @@
 //! The scenarios. To add one, write a function that panics when it fails, and give it a row here.
 
 mod cluster;
+mod conversion;
 mod cuts;
 mod flashing;
 mod load;
@@ -12,6 +13,9 @@ mod wifi;
 
 use crate::site::Site;
 use crate::target::App::{self, Full, Pixelstream, Probe, Released};
+
+/// The one that needs an Arduino image.
+pub const CONVERT: &str = "convert";
 
 pub struct Scenario {
     pub name: &'static str,
@@ -34,6 +38,7 @@ pub const SCENARIOS: &[Scenario] = &[
     row("router", Full, wifi::router_returns, "The router goes away for five minutes, and returns"),
     row("update", Full, updates::both_slots, "An open update, a signed one, and a rollback"),
     row("update-release", Released, updates::from_the_release, "8c1e92d updates to today's firmware and back, with its config and key"),
+    row(CONVERT, Full, conversion::from_arduino, "A real Arduino image's updater converts it to a native node"),
     row("cluster-open", Full, cluster::open, "Three chips exchange events, and take an `ota all`"),
     row("cluster-locked", Full, cluster::locked, "The same, locked"),
     row("burst", Probe, cluster::burst, "A burst of 64 cluster events reaches a peer whole"),

@@ -106,7 +106,7 @@ impl<'a> Site<'a> {
     /// Starts `spore --json` with these words, and with the patience for a rig on a busy host.
     pub fn start(&self, words: &str) -> Process {
         let mut arguments: Vec<_> = words.split(' ').chain(["--json", "--timeout=60s"]).collect();
-        if let ["ota", "all" | "update", ..] = arguments[..] {
+        if let ["ota", "all" | "update" | "convert", ..] = arguments[..] {
             arguments.push("--boot-timeout=5m");
         }
         self.spore.spawn(&arguments)

@@ -28,7 +28,7 @@ pub struct Supplies {
 
 impl Supplies {
     /// The error lists all that is lacking.
-    pub fn gather(options: &Options, apps: &[App]) -> Result<Self, String> {
+    pub fn gather(options: &Options, apps: &[App], converts: bool) -> Result<Self, String> {
         let mut lacking = Vec::new();
         lacking.extend(check_rom(options.rom.as_deref()).err());
         lacking.extend(check_sdk(options.sdk.as_deref()).err());
@@ -44,6 +44,10 @@ impl Supplies {
             if !program.is_file() {
                 lacking.push(format!("the program {}: there is no such file", program.display()));
             }
+        }
+        if converts && !options.arduino.as_deref().is_some_and(Path::is_file) {
+            lacking
+                .push("esp-linker's Arduino image, for `convert`: name it with --arduino".into());
         }
         lacking.extend(check_network().err());
         let (Some(rom), Some(sdk), Some(bundles), []) =

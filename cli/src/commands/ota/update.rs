@@ -1,17 +1,15 @@
 //! `spore ota all` and `spore ota update`.
 
 use std::path::PathBuf;
-use std::time::Duration;
 
-use anyhow::{Context as _, Result, bail};
+use anyhow::{Result, bail};
 use spore_base::firmware::{Content, FirmwareFile};
-use spore_client::fleet::{self, Coverage, Purpose};
+use spore_client::fleet::Purpose;
 use spore_client::{Address, Node};
-use spore_rollout::{Options, Rollout, Scope, patiently};
+use spore_rollout::Scope;
 
-use super::progress::ProgressDisplay;
-use crate::args;
-use crate::context::{Context, interrupted};
+use super::rollout::{Flags, members, roll_out};
+use crate::context::Context;
 use crate::last_build::last_build;
 use crate::select::Selection;
 
@@ -52,51 +50,10 @@ struct Images {
     paths: Vec<PathBuf>,
 }
 
-#[derive(Clone, Debug, clap::Args)]
-struct Flags {
-    /// Show what would be done, and send nothing
-    #[arg(long)]
-    dry_run: bool,
-    /// Also update nodes that are current, or that run another app
-    #[arg(long)]
-    force: bool,
-    /// How many nodes try each image before the others get it; 0 for none
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    canary: usize,
-    /// How many uploads run at once
-    #[arg(long, value_name = "N", default_value_t = 32, value_parser = at_least_one)]
-    parallel: usize,
-    /// How many nodes reboot together after the canaries [default: all]
-    #[arg(long, value_name = "N", value_parser = at_least_one)]
-    batch: Option<usize>,
-    /// How many nodes may fail before the rollout halts
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    max_failures: usize,
-    /// How long canaries, and each batch but the last, must stay up
-    #[arg(long, value_name = "DURATION", default_value = "3s", value_parser = args::duration)]
-    soak: Duration,
-    /// How long a node may take to come back, after a reboot or a broken upload
-    #[arg(long, value_name = "DURATION", default_value = "30s", value_parser = args::duration)]
-    boot_timeout: Duration,
-}
-
-fn at_least_one(text: &str) -> Result<usize, &'static str> {
-    text.parse().ok().filter(|number| *number > 0).ok_or("give a whole number, 1 or more")
-}
-
 pub(super) async fn all(args: All, cx: &Context) -> Result<()> {
     let files = args.images.load(cx)?;
-    let entry = cx.cluster_entry(Purpose::Change).await?;
-    // The entry node may still be restarting from the last rollout.
-    let (client, filter) = (&cx.client, args.selection.filter());
-    let survey = async || fleet::survey(client, &entry.node, &filter, Purpose::Change).await;
-    let fleet = patiently(&entry.node, survey).await.with_context(|| entry.describe())?;
-    fleet.warning.iter().for_each(|warning| cx.out.warn(warning));
-    let mut peers = fleet.chosen()?;
-    // A bad image should not take down the one address that the user knows.
-    peers.sort_by_key(|peer| peer.node.is(&entry.node));
-    let nodes = peers.into_iter().map(|peer| (peer.node, peer.member.status)).collect();
-    roll_out(Scope::Fleet(nodes), Some(fleet.coverage()), &files, args.flags, cx).await
+    let (scope, fleet) = members(&args.selection, cx).await?;
+    roll_out(scope, Some(fleet.coverage()), &files, None, args.flags, cx).await
 }
 
 pub(super) async fn one(args: One, cx: &Context) -> Result<()> {
@@ -105,7 +62,7 @@ pub(super) async fn one(args: One, cx: &Context) -> Result<()> {
         Ok(node) => node,
         Err(error) => member_named(cx, &args.host).await.ok_or(error)??,
     };
-    roll_out(Scope::Named(node), None, &files, args.flags, cx).await
+    roll_out(Scope::Named(node), None, &files, None, args.flags, cx).await
 }
 
 /// `None` if no cluster answers, or it has no node of that name.
@@ -115,29 +72,6 @@ async fn member_named(cx: &Context, name: &Address) -> Option<Result<Node>> {
     let fleet = cx.fleet(&selection, Purpose::Change).await.ok()?;
     fleet.members.iter().chain(&fleet.missing).find(|peer| peer.passes(&fleet.filter))?;
     Some(fleet.chosen().map(|mut named| named.remove(0).node))
-}
-
-async fn roll_out(
-    scope: Scope,
-    coverage: Option<Coverage>,
-    files: &[FirmwareFile],
-    flags: Flags,
-    cx: &Context,
-) -> Result<()> {
-    let Flags { dry_run, force, canary, parallel, batch, max_failures, soak, boot_timeout } = flags;
-    let options =
-        Options { dry_run, force, canary, parallel, batch, max_failures, soak, boot_timeout };
-    let report = {
-        let display = ProgressDisplay::new(cx.out);
-        let tell = |progress| display.show(progress);
-        let rollout =
-            Rollout { files, options: &options, keys: &cx.keys, home: &cx.home, tell: &tell };
-        rollout.run(scope, coverage, interrupted).await?
-    };
-    let printed = cx.out.print(&report);
-    cx.out.warn_of_gaps(report.coverage.as_ref());
-    report.warning.iter().for_each(|warning| cx.out.warn(warning));
-    printed
 }
 
 impl Images {

@@ -64,7 +64,7 @@ impl Flashable {
     /// and no update writes there. Any other image is its maker's business.
     pub(super) fn slow_flash(&mut self) -> bool {
         let Self::Bundle(_, boot) = self else { return false };
-        boot.bootloader[3] = boot.bootloader[3] & 0xF0 | SPEED_26_MHZ;
+        boot.slow_flash();
         true
     }
 
@@ -89,7 +89,7 @@ impl fmt::Display for Flashable {
     }
 }
 
-fn check_bundle(bundle: &Bundle, target: Option<&str>) -> Result<()> {
+pub(super) fn check_bundle(bundle: &Bundle, target: Option<&str>) -> Result<()> {
     let manifest = bundle.manifest();
     let board = manifest.identity.board;
     let boards: Vec<_> = Target::ALL.iter().map(|target| target.name).collect();
@@ -111,7 +111,11 @@ fn check_bundle(bundle: &Bundle, target: Option<&str>) -> Result<()> {
 }
 
 impl BootFiles {
-    fn load(sdk: Option<&Path>, bundle: &Bundle) -> Result<Self> {
+    pub(super) fn slow_flash(&mut self) {
+        self.bootloader[3] = self.bootloader[3] & 0xF0 | SPEED_26_MHZ;
+    }
+
+    pub(super) fn load(sdk: Option<&Path>, bundle: &Bundle) -> Result<Self> {
         const NAME_IT: &str =
             "name the folder of ESP8266_NONOS_SDK v3.0.6 with --sdk or ESP8266_SDK";
         let Some(sdk) = sdk else { bail!("a bundle needs the SDK's bootloader; {NAME_IT}") };

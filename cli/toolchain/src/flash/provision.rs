@@ -47,6 +47,20 @@ impl Provision {
         Ok(())
     }
 
+    /// The value that was last given for `key`.
+    pub fn get(&self, key: &str) -> Option<&str> {
+        self.values.iter().rfind(|(given, _)| given == key).map(|(_, value)| value.as_str())
+    }
+
+    /// A new config that has these changes, and those of the `inherited` values that they leave.
+    pub(super) fn over(&self, inherited: &[(String, String)]) -> Result<Store> {
+        let mut store = Store::new();
+        let mut left = inherited.iter().filter(|(key, _)| self.get(key).is_none());
+        left.try_for_each(|(key, value)| assign(&mut store, key, value))?;
+        self.merge(&mut store)?;
+        Ok(store)
+    }
+
     pub(super) fn apply(
         &self,
         found: StoredConfig,
