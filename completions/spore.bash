@@ -166,6 +166,9 @@ _spore() {
             spore__subcmd__ota,confirm)
                 cmd="spore__subcmd__ota__subcmd__confirm"
                 ;;
+            spore__subcmd__ota,convert)
+                cmd="spore__subcmd__ota__subcmd__convert"
+                ;;
             spore__subcmd__ota,rollback)
                 cmd="spore__subcmd__ota__subcmd__rollback"
                 ;;
@@ -1763,7 +1766,7 @@ _spore() {
             return 0
             ;;
         spore__subcmd__ota)
-            opts="-h --node --json --timeout --proxy --help all update status confirm rollback"
+            opts="-h --node --json --timeout --proxy --help all update convert status confirm rollback"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1857,6 +1860,83 @@ _spore() {
                 return 0
             fi
             case "${prev}" in
+                --label)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --host)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --node)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --timeout)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --proxy)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        spore__subcmd__ota__subcmd__convert)
+            opts="-y -h --image --sdk --yes --dry-run --canary --parallel --batch --max-failures --soak --boot-timeout --ssid --password-stdin --set --all --label --host --force --node --json --timeout --proxy --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --image)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --sdk)
+                    COMPREPLY=()
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o plusdirs
+                    fi
+                    return 0
+                    ;;
+                --canary)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --parallel)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --batch)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-failures)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --soak)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --boot-timeout)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --ssid)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --set)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --label)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -2011,7 +2091,7 @@ _spore() {
             return 0
             ;;
         spore__subcmd__schema)
-            opts="-h --node --json --timeout --proxy --help openapi status endpoints logs members tasks task-outcome config network scan update-status event-sent accepted refusal client-frame node-frame cli-results cli-rollout cli-doctor cli-discovered cli-log cli-event cli-sim cli-file-system cli-failure"
+            opts="-h --node --json --timeout --proxy --help openapi status endpoints logs monitoring members tasks task-outcome config network scan update-status event-sent accepted refusal client-frame node-frame cli-results cli-rollout cli-doctor cli-discovered cli-log cli-event cli-sim cli-file-system cli-failure"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0

@@ -255,16 +255,17 @@ complete -c spore -n "__fish_spore_using_subcommand events; and __fish_seen_subc
 complete -c spore -n "__fish_spore_using_subcommand events; and __fish_seen_subcommand_from send" -l all -d 'Every member, in place of the entry node'
 complete -c spore -n "__fish_spore_using_subcommand events; and __fish_seen_subcommand_from send" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand events; and __fish_seen_subcommand_from send" -s h -l help -d 'Print help'
-complete -c spore -n "__fish_spore_using_subcommand ota; and not __fish_seen_subcommand_from all update status confirm rollback" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
-complete -c spore -n "__fish_spore_using_subcommand ota; and not __fish_seen_subcommand_from all update status confirm rollback" -l timeout -d 'How long a node may take to answer' -r
-complete -c spore -n "__fish_spore_using_subcommand ota; and not __fish_seen_subcommand_from all update status confirm rollback" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
-complete -c spore -n "__fish_spore_using_subcommand ota; and not __fish_seen_subcommand_from all update status confirm rollback" -l json -d 'Print JSON: one document, or one line for each item of a stream'
-complete -c spore -n "__fish_spore_using_subcommand ota; and not __fish_seen_subcommand_from all update status confirm rollback" -s h -l help -d 'Print help'
-complete -c spore -n "__fish_spore_using_subcommand ota; and not __fish_seen_subcommand_from all update status confirm rollback" -f -a "all" -d 'Update every node: a canary first, then the rest together'
-complete -c spore -n "__fish_spore_using_subcommand ota; and not __fish_seen_subcommand_from all update status confirm rollback" -f -a "update" -d 'Update one node'
-complete -c spore -n "__fish_spore_using_subcommand ota; and not __fish_seen_subcommand_from all update status confirm rollback" -f -a "status" -d 'Show what each slot holds, and whether the running image is on trial'
-complete -c spore -n "__fish_spore_using_subcommand ota; and not __fish_seen_subcommand_from all update status confirm rollback" -f -a "confirm" -d 'End the trial of a new image, so that a crash no longer rolls it back'
-complete -c spore -n "__fish_spore_using_subcommand ota; and not __fish_seen_subcommand_from all update status confirm rollback" -f -a "rollback" -d 'Return to the previous image'
+complete -c spore -n "__fish_spore_using_subcommand ota; and not __fish_seen_subcommand_from all update convert status confirm rollback" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
+complete -c spore -n "__fish_spore_using_subcommand ota; and not __fish_seen_subcommand_from all update convert status confirm rollback" -l timeout -d 'How long a node may take to answer' -r
+complete -c spore -n "__fish_spore_using_subcommand ota; and not __fish_seen_subcommand_from all update convert status confirm rollback" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
+complete -c spore -n "__fish_spore_using_subcommand ota; and not __fish_seen_subcommand_from all update convert status confirm rollback" -l json -d 'Print JSON: one document, or one line for each item of a stream'
+complete -c spore -n "__fish_spore_using_subcommand ota; and not __fish_seen_subcommand_from all update convert status confirm rollback" -s h -l help -d 'Print help'
+complete -c spore -n "__fish_spore_using_subcommand ota; and not __fish_seen_subcommand_from all update convert status confirm rollback" -f -a "all" -d 'Update every node: a canary first, then the rest together'
+complete -c spore -n "__fish_spore_using_subcommand ota; and not __fish_seen_subcommand_from all update convert status confirm rollback" -f -a "update" -d 'Update one node'
+complete -c spore -n "__fish_spore_using_subcommand ota; and not __fish_seen_subcommand_from all update convert status confirm rollback" -f -a "convert" -d 'Move classic nodes to native firmware, with no cable'
+complete -c spore -n "__fish_spore_using_subcommand ota; and not __fish_seen_subcommand_from all update convert status confirm rollback" -f -a "status" -d 'Show what each slot holds, and whether the running image is on trial'
+complete -c spore -n "__fish_spore_using_subcommand ota; and not __fish_seen_subcommand_from all update convert status confirm rollback" -f -a "confirm" -d 'End the trial of a new image, so that a crash no longer rolls it back'
+complete -c spore -n "__fish_spore_using_subcommand ota; and not __fish_seen_subcommand_from all update convert status confirm rollback" -f -a "rollback" -d 'Return to the previous image'
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from all" -l image -d 'A bundle or Arduino image; repeat it for a mixed fleet [default: the last build]' -r -F
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from all" -l canary -d 'How many nodes try each image before the others get it; 0 for none' -r
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from all" -l parallel -d 'How many uploads run at once' -r
@@ -296,6 +297,28 @@ complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcomm
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from update" -l force -d 'Also update nodes that are current, or that run another app'
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from update" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from update" -s h -l help -d 'Print help'
+complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l image -d 'A bundle; repeat it for boards of both flash sizes [default: the last build]' -r -F
+complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l sdk -d 'The SDK, whose bootloader and radio data go with a bundle [default: ESP8266_SDK]' -r -f -a "(__fish_complete_directories)"
+complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l canary -d 'How many nodes try each image before the others get it; 0 for none' -r
+complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l parallel -d 'How many uploads run at once' -r
+complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l batch -d 'How many nodes reboot together after the canaries [default: all]' -r
+complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l max-failures -d 'How many nodes may fail before the rollout halts' -r
+complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l soak -d 'How long canaries, and each batch but the last, must stay up' -r
+complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l boot-timeout -d 'How long a node may take to come back, after a reboot or a broken upload' -r
+complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l ssid -d 'The Wi-Fi network [default: WIFI_SSID, also read from .env]' -r
+complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l set -d 'Any other setting, such as labels.room=attic; repeat it for several' -r
+complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l label -d 'Members with this label; repeat it to require several' -r
+complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
+complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l timeout -d 'How long a node may take to answer' -r
+complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
+complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -s y -l yes -d 'Do not ask first'
+complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l dry-run -d 'Show what would be done, and send nothing'
+complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l password-stdin -d 'Read its password from standard input [default: WIFI_PASSWORD, also read from .env]'
+complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l all -d 'Every member, in place of the entry node'
+complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l force -d 'Also convert nodes of several apps, on an unknown network, or that may have no room'
+complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l json -d 'Print JSON: one document, or one line for each item of a stream'
+complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from status" -l label -d 'Members with this label; repeat it to require several' -r
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from status" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from status" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r

@@ -59,7 +59,10 @@ pub const DOCUMENTS: &[Document] = &[
     Document::of::<frame::ClientFrame>("client-frame", "A WebSocket frame to a node"),
     Document::of::<api::NodeFrame>("node-frame", "A WebSocket frame from a node"),
     Document::of::<command::Results>("cli-results", "A command that reads or acts on nodes"),
-    Document::of::<command::Rollout>("cli-rollout", "spore ota update; spore ota all"),
+    Document::of::<command::Rollout>(
+        "cli-rollout",
+        "spore ota update; spore ota all; spore ota convert",
+    ),
     Document::of::<command::Diagnosis>("cli-doctor", "spore doctor"),
     Document::of::<command::Discovered>("cli-discovered", "spore cluster discover"),
     Document::of::<command::LogLine>("cli-log", "A line of spore node logs --follow"),

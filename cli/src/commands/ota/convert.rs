@@ -27,6 +27,8 @@ const WHAT_IT_COSTS: &str = "a conversion cannot be undone over the air: only a 
     after_help = "Examples:
   spore ota convert --all --image app.spore --dry-run   Show a plan
   spore ota convert --host 'lamp-*' d1_mini             Use the last build for d1_mini",
+    // The bootloader copies the whole image before the node starts.
+    mut_arg("boot_timeout", |arg| arg.default_value("60s")),
     mut_arg("force", |arg| arg.help(
         "Also convert nodes of several apps, on an unknown network, or that may have no room"
     ))
