@@ -1888,7 +1888,7 @@ _spore() {
             return 0
             ;;
         spore__subcmd__ota__subcmd__convert)
-            opts="-y -h --image --sdk --yes --dry-run --canary --parallel --batch --max-failures --soak --boot-timeout --ssid --password-stdin --set --all --label --host --force --node --json --timeout --proxy --help"
+            opts="-y -h --image --sdk --yes --dry-run --canary --parallel --batch --max-failures --soak --ssid --password-stdin --set --all --label --host --boot-timeout --force --node --json --timeout --proxy --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1925,10 +1925,6 @@ _spore() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
-                --boot-timeout)
-                    COMPREPLY=($(compgen -f "${cur}"))
-                    return 0
-                    ;;
                 --ssid)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -1942,6 +1938,10 @@ _spore() {
                     return 0
                     ;;
                 --host)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --boot-timeout)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;

@@ -304,11 +304,11 @@ complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcomm
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l batch -d 'How many nodes reboot together after the canaries [default: all]' -r
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l max-failures -d 'How many nodes may fail before the rollout halts' -r
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l soak -d 'How long canaries, and each batch but the last, must stay up' -r
-complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l boot-timeout -d 'How long a node may take to come back, after a reboot or a broken upload' -r
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l ssid -d 'The Wi-Fi network [default: WIFI_SSID, also read from .env]' -r
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l set -d 'Any other setting, such as labels.room=attic; repeat it for several' -r
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l label -d 'Members with this label; repeat it to require several' -r
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l boot-timeout -d 'How long a node may take to come back, after a reboot or a broken upload' -r
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand ota; and __fish_seen_subcommand_from convert" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
