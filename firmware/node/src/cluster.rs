@@ -7,6 +7,7 @@ mod clash;
 mod classic;
 mod details;
 mod dialects;
+mod heartbeats;
 mod identity;
 mod listing;
 mod liveness;
@@ -153,7 +154,7 @@ impl Cluster {
             tasks::DISCOVERY_SEND => self.call_for_peers(env),
             tasks::HEARTBEAT => {
                 presence::heartbeat(self, env);
-                dialects::broadcast(self, env);
+                heartbeats::broadcast(self, env);
             }
             tasks::STATUS_UPDATE => liveness::update_statuses(self, env),
             tasks::MEMBER_INFO_UPDATE => {

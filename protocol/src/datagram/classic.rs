@@ -1,11 +1,11 @@
 //! The text datagrams, which classic nodes read too.
 
-use super::{Body, DISCOVERY, Datagram, Native, Seal, Sender, dialect, seal};
-use crate::bytes::{Sink, Source, offset_of, split_once, unhex};
+use super::dialect::{self, RESPONSE, split};
+use super::{Body, DISCOVERY, Datagram, Native, Seal, Sender, seal};
+use crate::bytes::{Sink, Source, offset_of, unhex};
 use crate::json::{Value, Writer};
 use crate::key::Lock;
 
-pub(super) const RESPONSE: &[u8] = b"CLUSTER_RESPONSE";
 const EVENT: &[u8] = b"CLUSTER_EVENT";
 /// The sender and the event's number, in hex, before any MACs.
 const TAG_DIGITS: usize = 32;
@@ -26,15 +26,6 @@ impl<'a> Envelope<'a> {
         let name = object.get("event").filter(|name| name.is_string() && !name.is(""))?;
         Some(Self { name, data: object.get(data_key).or_else(|| Value::parse(b"null"))? })
     }
-}
-
-/// The prefix, and what follows its colon.
-pub(super) fn split(mut bytes: &[u8]) -> (&[u8], &[u8]) {
-    // C strings end in a zero byte, and `echo` adds a newline.
-    while let [start @ .., 0 | b'\r' | b'\n'] = bytes {
-        bytes = start;
-    }
-    split_once(bytes, b":").unwrap_or((bytes, &[]))
 }
 
 pub(super) fn parse(bytes: &[u8]) -> Option<Datagram<'_>> {

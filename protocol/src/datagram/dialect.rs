@@ -2,11 +2,11 @@
 
 use core::net::Ipv4Addr;
 
-use super::classic::split;
 use super::{CLASSIC_LIMIT, Profile, is_hostname};
 use crate::bytes::{Pairs, Sink, Source, split_once};
 use crate::json::{Value, Writer};
 
+pub(super) const RESPONSE: &[u8] = b"CLUSTER_RESPONSE";
 const HEARTBEAT: &[u8] = b"CLUSTER_HEARTBEAT";
 const INFO: &[u8] = b"CLUSTER_NODE_INFO";
 const UPDATE: &[u8] = b"NODE_UPDATE";
@@ -33,11 +33,20 @@ impl Form {
     }
 }
 
+/// The prefix, and what follows its colon.
+pub(super) fn split(mut bytes: &[u8]) -> (&[u8], &[u8]) {
+    // C strings end in a zero byte, and `echo` adds a newline.
+    while let [start @ .., 0 | b'\r' | b'\n'] = bytes {
+        bytes = start;
+    }
+    split_once(bytes, b":").unwrap_or((bytes, &[]))
+}
+
 /// The form, and the sender's hostname.
 #[inline(never)]
 pub(super) fn read<'a>(prefix: &[u8], rest: &'a [u8]) -> Option<(Form, &'a str)> {
     let mut form = match prefix {
-        super::classic::RESPONSE => Form::Response,
+        RESPONSE => Form::Response,
         HEARTBEAT | b"cluster/heartbeat" => Form::Heartbeat,
         INFO => Form::Info,
         UPDATE | b"node/update" => Form::Update,

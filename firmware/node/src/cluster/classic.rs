@@ -4,7 +4,7 @@ use core::net::SocketAddrV4;
 
 use spore_protocol::datagram::{DISCOVERY, Datagram, Form, write_response};
 
-use super::dialects;
+use super::heartbeats;
 use super::presence::{self, PresenceOptions};
 use super::repair::fire_from_peer;
 use super::state::Cluster;
@@ -76,7 +76,7 @@ pub fn receive(
             let is_listed = unlisted.is_none()
                 && !may_be_ours
                 && learn_name(cluster, env, from, hostname).is_some();
-            dialects::answer(cluster, env, from, form, is_listed && !was_active);
+            heartbeats::answer(cluster, env, from, form, is_listed && !was_active);
         }
         // A classic node is never told of a failure, and a full queue counts the loss.
         Datagram::Event(event) => _ = fire_from_peer(env, event),

@@ -1,17 +1,14 @@
-//! Speaks to classic nodes of generations 2 and 3, for as long as they are heard.
+//! Which generations of classic firmware are in earshot.
 //!
 //! A heartbeat cannot say who wrote it, so hearing one starts nothing that lasts. Only reports do,
 //! and those of native nodes are marked: native nodes cannot keep each other talking.
 
 use core::net::{Ipv4Addr, SocketAddrV4};
 
-use spore_protocol::config::settings::CLASSIC_HEARTBEATS;
-use spore_protocol::datagram::{CLASSIC_LIMIT, Form, Profile, Report, write_heartbeat};
+use spore_protocol::datagram::Form;
 
-use super::presence::{self, PresenceOptions};
-use super::state::Cluster;
-use super::wire::{self, hears_classic};
-use crate::base::{Env, labels};
+use super::wire::hears_classic;
+use crate::base::Env;
 
 /// How long a dialect counts as heard: six of its heartbeats.
 const MEMORY: u32 = 30_000;
@@ -45,6 +42,15 @@ impl Dialects {
         self.discovery_until = env.after(MEMORY);
     }
 
+    /// Notes a sign of generation 3.
+    pub fn note_update(&mut self, env: &Env<'_>) {
+        self.updates_until = env.after(MEMORY);
+    }
+
+    pub fn hears_discovery(&self, env: &Env<'_>) -> bool {
+        env.now() < self.discovery_until
+    }
+
     /// Whether a native node wrote this for classic ones.
     pub fn is_imitation(&self, env: &Env<'_>, from: SocketAddrV4, form: Form) -> bool {
         let follows_a_presence =
@@ -60,81 +66,5 @@ impl Dialects {
     /// and the others each second.
     pub fn longest_pause(&self, env: &Env<'_>) -> u32 {
         if self.hears_generation_3(env) { 6500 } else { 2500 }
-    }
-}
-
-/// Answers a classic node. `is_newcomer` if it has just become an active member.
-#[inline(never)]
-pub fn answer(
-    cluster: &mut Cluster,
-    env: &mut Env<'_>,
-    from: SocketAddrV4,
-    form: Form,
-    is_newcomer: bool,
-) {
-    let (to, heard_3) = (Some(from), cluster.dialects.hears_generation_3(env));
-    match form {
-        Form::Heartbeat if cluster.wire.may_reply(env) => {
-            // Generation 3 lists us for it, and shows itself by its answer.
-            if is_newcomer {
-                introduce(cluster, env, to);
-            }
-            // Generations 2 and 3 have the same heartbeat, and each ignores the other's report.
-            if !heard_3 || env.now() < cluster.dialects.discovery_until {
-                send_report(cluster, env, to, Form::Info);
-            }
-            if heard_3 {
-                send_report(cluster, env, to, Form::Update);
-            }
-        }
-        Form::Update => {
-            cluster.dialects.updates_until = env.after(MEMORY);
-            if (is_newcomer || !heard_3) && cluster.wire.may_reply(env) {
-                introduce(cluster, env, to);
-                send_report(cluster, env, to, Form::Update);
-            }
-        }
-        Form::Info => cluster.dialects.note_discovery(env),
-        _ => {}
-    }
-}
-
-/// Call it straight after the regular presence.
-pub fn broadcast(cluster: &mut Cluster, env: &mut Env<'_>) {
-    if cluster.dialects.hears_generation_3(env) {
-        send_heartbeat(env, None);
-        send_report(cluster, env, None, Form::Update);
-    } else if hears_classic(env) && env.number(&CLASSIC_HEARTBEATS) == 1 {
-        send_heartbeat(env, None);
-    }
-}
-
-/// The presence tells a receiver that is native after all to ignore the heartbeat.
-fn introduce(cluster: &mut Cluster, env: &mut Env<'_>, to: Option<SocketAddrV4>) {
-    presence::send(cluster, env, to, PresenceOptions::default());
-    send_heartbeat(env, to);
-}
-
-#[inline(never)]
-pub fn send_heartbeat(env: &mut Env<'_>, to: Option<SocketAddrV4>) {
-    let mut buffer = [0; 64];
-    if let Some(heartbeat) = write_heartbeat(env.hostname(), &mut buffer) {
-        wire::send(env, to, heartbeat);
-    }
-}
-
-#[inline(never)]
-fn send_report(cluster: &Cluster, env: &mut Env<'_>, to: Option<SocketAddrV4>, form: Form) {
-    let (mut profile, mut labels, mut buffer) = ([0; 160], [0; 255], [0; CLASSIC_LIMIT]);
-    let report = if form == Form::Info {
-        let (free_heap, chip_id) = (env.base.health.free_heap(), env.board.facts().chip_id);
-        let profile = Profile::parse(cluster.identity.profile(env, &mut profile));
-        profile.map(|profile| Report::Info { free_heap, chip_id, profile })
-    } else {
-        env.board.address().map(|ip| Report::Update { ip, uptime: env.now() })
-    };
-    let labels = labels::pack_own(env, &mut labels);
-    if let Some(bytes) = report.and_then(|it| it.write(env.hostname(), labels, &mut buffer)) {
-        wire::send(env, to, bytes);
     }
 }

@@ -2,7 +2,7 @@
 
 use spore_protocol::datagram::DISCOVERY;
 
-use super::dialects;
+use super::heartbeats;
 use super::member::Status;
 use super::presence::{self, PresenceOptions};
 use super::repair;
@@ -84,7 +84,7 @@ fn probe(cluster: &mut Cluster, env: &mut Env<'_>, index: usize) {
         );
     } else if member.probes % 2 == 1 && cluster.dialects.hears_generation_3(env) {
         // The member may be of that generation, which ignores discovery.
-        dialects::send_heartbeat(env, to);
+        heartbeats::send_heartbeat(env, to);
     } else if hears_classic(env) {
         wire::send(env, to, DISCOVERY);
     }
