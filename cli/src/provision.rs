@@ -65,6 +65,11 @@ impl ConfigArgs {
         Ok(provision)
     }
 
+    /// Whether `--set` names this key.
+    pub(crate) fn sets(&self, key: &str) -> bool {
+        self.set.iter().any(|(given, _)| given == key)
+    }
+
     pub(crate) fn is_given(&self) -> bool {
         self.ssid.is_some() || self.password_stdin || !self.set.is_empty()
     }

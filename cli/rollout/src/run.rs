@@ -74,7 +74,7 @@ impl Rollout<'_> {
         }
 
         if let Some(conversion) = self.conversion.filter(|_| !schedule.is_finished()) {
-            (conversion.approve)(schedule.waiting().len())?;
+            (conversion.approve)(&results)?;
         }
 
         canaries.retain(|node| matches!(targets[*node].facts, Facts::Native(_)));

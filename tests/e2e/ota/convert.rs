@@ -98,6 +98,7 @@ fn whatever_could_strand_a_node_is_refused_before_anything_is_sent() {
     spore.write("old.spore", synthetic("lamp", "1", "esp01_1m", 5000, false).unwrap().as_bytes());
     for (arguments, cause) in [
         ("--image lamp.spore --ssid garden", "name and password"),
+        ("--image lamp.spore --password-stdin", "name and password"),
         ("--image lamp.spore --set wifi.ssid=garden --force", "on the network 'workshop'"),
         ("--image d1.spore --force", "the node has 1.0 MB"),
         ("--image large.spore", "for it and its sketch"),
@@ -122,11 +123,22 @@ fn a_node_that_does_not_name_its_network_needs_force() {
 }
 
 #[test]
+fn a_node_that_is_its_own_access_point_is_refused() {
+    let (spore, _nodes) = cluster(1, &ClassicOptions { is_access_point: true, ..esp01() });
+    run(&spore, &format!("{CONVERT} --yes --force")).exits(1).prints("runs its own");
+}
+
+#[test]
 fn nothing_is_sent_in_a_dry_run_or_with_no_one_to_ask() {
     let (spore, nodes) = cluster(2, &esp01());
     let plan = run(&spore, &format!("{CONVERT} --all --dry-run")).ok().says("serial flash");
     assert_eq!(outcomes(&plan), ["planned"; 2]);
-    run(&spore, &format!("{CONVERT} --all")).exits(2).says("would convert 2 nodes");
+    run(&spore, &format!("{CONVERT} --all"))
+        .exits(2)
+        .says("would convert 2 nodes")
+        .says("To convert: node-1");
+    let line = format!("{CONVERT} --all --yes --set network.hostname=lamp");
+    run(&spore, &line).exits(1).prints("several nodes one hostname");
     assert!(nodes.iter().all(|node| node.requests(UPLOAD) == 0));
 }
 

@@ -15,6 +15,7 @@ use crate::plan::{
     refuse_mixed_apps,
 };
 use crate::poll::patiently;
+use crate::report::NodeReport;
 use crate::survey::Target;
 
 const RESOURCES: &str = "/api/monitoring/resources";
@@ -32,8 +33,8 @@ pub struct Conversion<'a> {
     pub make_file: &'a dyn Fn(usize, &Settings) -> Result<Vec<u8>>,
     /// The settings that the user gave, which replace the node's.
     pub is_replaced: &'a dyn Fn(&str) -> bool,
-    /// Is told how many nodes are about to be converted. An error ends the rollout.
-    pub approve: &'a dyn Fn(usize) -> Result<()>,
+    /// Is shown the plan before anything is sent. An error ends the rollout.
+    pub approve: &'a dyn Fn(&[NodeReport]) -> Result<()>,
 }
 
 /// One node's own file, and what the node must come back with.
@@ -66,6 +67,12 @@ pub(crate) async fn decide_all(
         join_all(targets.iter().map(decide)).await.into_iter().unzip();
     let facts: Vec<&Facts> = targets.iter().map(|target| &target.facts).collect();
     refuse_mixed_apps(&facts, &mut decisions, files, rules);
+    let planned: Vec<_> =
+        decisions.iter_mut().filter(|it| matches!(it, Decision::Update(_))).collect();
+    if planned.len() > 1 && (conversion.is_replaced)(settings::HOSTNAME.key) {
+        let why = "--set would give several nodes one hostname; choose one with --host";
+        planned.into_iter().for_each(|decision| *decision = Decision::Refuse(why.into()));
+    }
     (decisions, prepared)
 }
 
@@ -82,6 +89,11 @@ async fn prepare(
 
     let wifi =
         optional::<NetworkStatus>(node, path::NETWORK_STATUS).await?.unwrap_or_default().wifi;
+    ensure!(
+        wifi.mode != "AP",
+        "it is on no router's network, but runs its own, which would close; connect it to your \
+         router first"
+    );
     match (wifi.ssid.as_str(), conversion.ssid) {
         ("", ours) => ensure!(
             rules.force,

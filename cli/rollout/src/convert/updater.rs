@@ -14,7 +14,7 @@ use crate::plan::{ClassicFacts, is_image_of};
 use crate::poll::{self, for_polling};
 use crate::verdict::Verdict;
 
-const IF_LOST: &str = "If the Wi-Fi password was wrong, the node opens the network SPORE_…, with \
+const IF_LOST: &str = "If it was given a wrong Wi-Fi password, the node opens the network SPORE_…, with \
                        that password and a setup page. Otherwise use `spore flash`";
 
 pub(crate) struct Updater<'a> {

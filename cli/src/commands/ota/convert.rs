@@ -7,7 +7,7 @@ use spore_base::firmware::{Content, FirmwareFile, last_bundle};
 use spore_base::units;
 use spore_client::fleet::{Purpose, Trust};
 use spore_protocol::config::settings::{WIFI_PASSWORD, WIFI_SSID};
-use spore_rollout::{Conversion, Scope};
+use spore_rollout::{Conversion, NodeReport, Outcome, Scope};
 use spore_toolchain::flash::Converter;
 
 use super::rollout::{Flags, members, roll_out};
@@ -65,9 +65,12 @@ pub(super) async fn run(args: Args, cx: &Context) -> Result<()> {
         None => cx.settings.get("ESP8266_SDK")?.map(|found| found.path()),
         given => given,
     };
+    // Empty input is more often a script's mistake, and leaves a node with no setup network.
+    let may_be_open = args.config.sets(WIFI_PASSWORD.key);
     let provision = args.config.provision(cx)?;
+    let password = provision.get(WIFI_PASSWORD.key).filter(|it| may_be_open || !it.is_empty());
     let ssid = provision.get(WIFI_SSID.key).filter(|ssid| !ssid.is_empty());
-    let (Some(ssid), Some(_)) = (ssid, provision.get(WIFI_PASSWORD.key)) else {
+    let (Some(ssid), Some(_)) = (ssid, password) else {
         bail!(
             "a converted node needs its network's name and password, which a classic node does \
              not give out; nothing was sent. Set WIFI_SSID and WIFI_PASSWORD, or give --ssid and \
@@ -97,7 +100,7 @@ pub(super) async fn run(args: Args, cx: &Context) -> Result<()> {
         trust: &trust,
         make_file: &|index, settings| converters[index].file(settings),
         is_replaced: &|key| provision.get(key).is_some(),
-        approve: &|count| approve(count, args.yes, cx),
+        approve: &|plan| approve(plan, args.yes, cx),
     };
     if args.flags.dry_run {
         cx.out.warn(WHAT_IT_COSTS);
@@ -105,9 +108,17 @@ pub(super) async fn run(args: Args, cx: &Context) -> Result<()> {
     roll_out(scope, coverage, &files, Some(&conversion), args.flags, cx).await
 }
 
-fn approve(count: usize, yes: bool, cx: &Context) -> Result<()> {
+fn approve(plan: &[NodeReport], yes: bool, cx: &Context) -> Result<()> {
+    let (planned, others): (Vec<_>, Vec<_>) =
+        plan.iter().partition(|it| it.verdict.outcome == Outcome::Planned);
+    for NodeReport { node, verdict, .. } in others.iter().filter(|it| !it.verdict.outcome.is_ok()) {
+        cx.out
+            .note(format_args!("Left out {node}: {}", verdict.why.as_deref().unwrap_or_default()));
+    }
+    let names: Vec<_> = planned.iter().map(|it| it.node.to_string()).collect();
+    cx.out.note(format_args!("To convert: {}", names.join(", ")));
     cx.out.warn(WHAT_IT_COSTS);
-    let nodes = units::count(count, "node");
+    let nodes = units::count(planned.len(), "node");
     match if yes { Some(true) } else { cx.out.confirm(&format!("Convert {nodes}?")) } {
         Some(true) => Ok(()),
         Some(false) => bail!("the answer was not yes, so nothing was sent"),

@@ -39,7 +39,7 @@ impl<'a> Converter<'a> {
     /// For a node that has these settings now.
     pub fn file(&self, inherited: &[(String, String)]) -> Result<Vec<u8>> {
         let config = self.provision.over(inherited).map_err(|cause| {
-            anyhow!("its settings cannot be kept: {cause}; give that key another value with --set")
+            anyhow!("its settings cannot be kept: {cause}; choose it alone with --host, and give that key another value with --set")
         })?;
         let mut radio_data = [0xFF; _];
         radio_data[..self.boot.radio_data.len()].copy_from_slice(&self.boot.radio_data);

@@ -24,6 +24,8 @@ pub(super) const DIRECTIONS: [&str; 2] = ["forward", "reverse"];
 #[cfg_attr(test, derive(Debug, PartialEq))]
 pub(super) struct Command {
     pub pattern: Option<Pattern>,
+    /// Classic nodes know only `none`, and earlier native ones only `off`.
+    pub says_none: bool,
     pub color: Option<RGB8>,
     pub color2: Option<RGB8>,
     pub brightness: Option<u8>,
@@ -38,7 +40,14 @@ type Reader = fn(&mut Command, &str) -> Option<()>;
 
 /// Each field's name, its reader, and the complaint if that fails.
 const FIELDS: &[(&str, Reader, &str)] = &[
-    ("pattern", |it, text| set(&mut it.pattern, Pattern::named(text)), BAD_PATTERN),
+    (
+        "pattern",
+        |it, text| {
+            it.says_none = text == "none";
+            set(&mut it.pattern, Pattern::named(text))
+        },
+        BAD_PATTERN,
+    ),
     ("color", |it, text| set(&mut it.color, color(text)), BAD_COLOR),
     ("color2", |it, text| set(&mut it.color2, color(text)), BAD_COLOR2),
     (
@@ -78,10 +87,10 @@ impl Command {
         Ok(command)
     }
 
-    /// The same for the peers, who must not pass it on, in words that classic ones know too.
+    /// The same for the peers, who must not pass it on, with numbers and colours that classic ones read.
     pub fn write(&self, json: &mut Writer<'_>) {
         if let Some(pattern) = self.pattern {
-            json.text("pattern", if pattern == Pattern::Off { "none" } else { pattern.name() });
+            json.text("pattern", if self.says_none { "none" } else { pattern.name() });
         }
         for (name, color) in [("color", self.color), ("color2", self.color2)] {
             color.inspect(|&color| write_color(json, name, color));
@@ -185,6 +194,14 @@ mod tests {
         assert!(command.broadcast && command.is_reversed == Some(true));
         let sent = crate::payload(&|json| command.write(json), &mut buffer).unwrap();
         assert_eq!(Command::from_payload(sent), Ok(Command { broadcast: false, ..command }));
+    }
+
+    #[test]
+    fn peers_are_sent_the_name_that_was_given() {
+        for given in [r#"{"pattern":"off"}"#, r#"{"pattern":"none"}"#] {
+            let command = Command::from_payload(given).unwrap();
+            assert_eq!(crate::payload(&|json| command.write(json), &mut [0; _]).unwrap(), given);
+        }
     }
 
     #[test]

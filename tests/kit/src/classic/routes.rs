@@ -211,8 +211,9 @@ fn control(state: &mut State, name: &str, action: &str) -> Reply {
 
 fn network(node: &Node) -> Value {
     let [_, a, b, c] = node.chip_id.to_be_bytes();
+    let mode = if node.options.is_access_point { "AP" } else { "STA" };
     json!({"wifi": {
-        "connected": true, "mode": "STA", "ssid": node.state().ssid, "ip": node.address.ip(),
+        "connected": mode == "STA", "mode": mode, "ssid": node.state().ssid, "ip": node.address.ip(),
         "mac": format!("5C:CF:7F:{a:02X}:{b:02X}:{c:02X}"), "hostname": node.hostname, "rssi": -67,
     }})
 }
