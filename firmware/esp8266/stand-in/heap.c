@@ -34,6 +34,12 @@ static struct block *after(struct block *block) {
 
 uint32_t system_get_free_heap_size(void) { return free_heap; }
 
+/* A block counts once another is taken or the turn ends. One that is freed at once was only a way
+   of measuring the heap, and may be all of it. */
+void note_free_heap(void) {
+    if (free_heap < lowest_free_heap) lowest_free_heap = free_heap;
+}
+
 void *pvPortMalloc(size_t size, const char *file, unsigned line, bool iram) {
     size = (size + sizeof(struct block) + 7) & ~7;
     for (struct block *block = first, *next; block; block = after(block)) {
@@ -44,8 +50,8 @@ void *pvPortMalloc(size_t size, const char *file, unsigned line, bool iram) {
             *(struct block *)((uint8_t *)block + size) = (struct block){block->size - size, FREE};
         }
         *block = (struct block){size, TAKEN};
+        note_free_heap();
         free_heap -= size;
-        if (free_heap < lowest_free_heap) lowest_free_heap = free_heap;
         return block + 1;
     }
     return NULL;

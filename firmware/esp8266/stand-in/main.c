@@ -30,6 +30,7 @@ static void check_stacks(void) {
 
 static void wait_for_events(void) {
     static uint8_t payload[TCP_WND];
+    note_free_heap();
     usage.lowest_free_heap = lowest_free_heap;
     send(WAIT, idle_us(), room_for_callers(), &usage, sizeof usage);
     struct message reply = receive(NULL, 0);

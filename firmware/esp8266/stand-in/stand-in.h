@@ -55,6 +55,7 @@ void check_partitions(void);
 /* heap.c */
 extern uint32_t lowest_free_heap;
 void start_heap(void);
+void note_free_heap(void);
 struct pbuf *radio_packet(const void *bytes, uint32_t len);
 
 /* transmit.c. `leave`, if given, hands the packet to the runner once the radio takes it. */

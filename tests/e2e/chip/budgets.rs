@@ -34,6 +34,7 @@ fn the_heaviest_work_leaves_a_margin_of_stack() {
         let used = measured["stackHighWater"].as_u64().unwrap_or_else(|| panic!("{measured}"));
         let stack = build.size("stack");
         assert_eq!(measured["stack"], stack);
+        assert!(measured["lowestFreeHeap"].as_u64() > Some(8192), "{measured}");
         assert!(used > stack / 2, "the workload misses the deep calls: {measured}");
         assert!(used + STACK_MARGIN <= stack, "{}: {measured}", build.file());
     }
