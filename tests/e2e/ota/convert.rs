@@ -145,8 +145,9 @@ fn nothing_is_sent_in_a_dry_run_or_with_no_one_to_ask() {
 #[test]
 #[ignore = "needs tmux"]
 fn a_person_is_asked_first() {
-    let (spore, nodes) = cluster(1, &esp01());
     for (answer, reaction, uploads) in [("n", "not yes", 0), ("y", "still runs its", 1)] {
+        // A new user each time: a tmux server that is ending would take the next one's socket with it.
+        let (spore, nodes) = cluster(1, &esp01());
         let terminal = Terminal::run(&spore, &words("ota convert --image lamp.spore"));
         terminal.shows(&["cannot be undone", "Convert 1 node? [y/N]"]);
         terminal.tmux(&["send-keys", answer, "Enter"]);
