@@ -1,5 +1,5 @@
 //! The first boot after classic firmware has installed this image. A board calls it before the SDK
-//! looks at the flash.
+//! reads its radio data.
 
 use spore_protocol::layout::{PAGE, SECTOR};
 use spore_protocol::seed::{self, POINTER_AT, POINTER_BASE, Seed};

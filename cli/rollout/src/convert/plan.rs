@@ -18,8 +18,6 @@ use crate::poll::patiently;
 use crate::report::NodeReport;
 use crate::survey::Target;
 
-const RESOURCES: &str = "/api/monitoring/resources";
-
 /// Dotted keys and their values.
 type Settings = [(String, String)];
 
@@ -116,7 +114,7 @@ async fn prepare(
     kept.retain(|(key, _)| !(conversion.is_replaced)(key));
     let bytes = (conversion.make_file)(index, &kept)?;
 
-    let resources = optional::<Value>(node, RESOURCES).await?.unwrap_or_default();
+    let resources = optional::<Value>(node, path::MONITORING_RESOURCES).await?.unwrap_or_default();
     let file_system = resources["filesystem"]["total_bytes"].as_u64().filter(|size| *size > 0);
     check_room(bytes.len(), facts.flash_size, file_system, rules)?;
     let file = FirmwareFile::parse(&files[index].path, bytes).context("the file came out wrong")?;
