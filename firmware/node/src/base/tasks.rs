@@ -23,6 +23,11 @@ impl Task {
         Self { auto_start: false, ..self }
     }
 
+    /// Whether the two have the same name.
+    pub fn is(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+
     pub(crate) const fn untimed(self) -> Self {
         Self { is_timed: false, ..self }
     }

@@ -62,6 +62,11 @@ impl Endpoint {
         Self { is_routine: true, ..self }
     }
 
+    /// Whether the two have the same method and path.
+    pub fn is(&self, other: &Self) -> bool {
+        self.path == other.path && self.method == other.method
+    }
+
     pub(crate) const fn priority(self, priority: Priority) -> Self {
         Self { priority, ..self }
     }

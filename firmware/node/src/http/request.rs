@@ -2,13 +2,14 @@ use spore_protocol::api::field::Type;
 use spore_protocol::bytes::{decimal, flag};
 use spore_protocol::form::{Field, Fields};
 
-use super::endpoint::Param;
+use super::endpoint::{Endpoint, Param};
 use super::reply::{Refused, Reply};
 use crate::base::log::CommaList;
 
 /// A request to one of a service's endpoints. Fields may come from its query, form or JSON.
 pub struct Request<'a> {
-    pub(crate) endpoint: usize,
+    pub(crate) endpoint: &'static Endpoint,
+    pub(crate) index: u8,
     pub(crate) buffer: &'a [u8],
     pub(crate) fields: &'a Fields,
     /// For a route that takes its body as bytes.
@@ -18,9 +19,15 @@ pub struct Request<'a> {
 }
 
 impl<'a> Request<'a> {
-    /// The endpoint's index in the service's description.
+    /// Whether this is a request to `endpoint`.
+    pub fn is(&self, endpoint: &Endpoint) -> bool {
+        self.endpoint.is(endpoint)
+    }
+
+    /// The endpoint's index in the service's description. Prefer [`is`](Self::is), which stays
+    /// right when the list changes.
     pub fn endpoint(&self) -> usize {
-        self.endpoint
+        self.index.into()
     }
 
     #[inline(never)]

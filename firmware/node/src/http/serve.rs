@@ -125,9 +125,9 @@ fn serve(
         FormError::TooManyFields => reply.fail(413, "the request has more than 40 fields"),
     })?;
 
-    let (index, body) = (route.endpoint.into(), buffer.get(body).unwrap_or_default());
+    let (index, body) = (route.endpoint, buffer.get(body).unwrap_or_default());
     let request =
-        Request { endpoint: index, buffer, fields: &fields, body, body_len, is_multipart };
+        Request { endpoint, index, buffer, fields: &fields, body, body_len, is_multipart };
     for param in endpoint.params {
         request.check(param, reply)?;
     }

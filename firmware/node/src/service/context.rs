@@ -3,6 +3,7 @@ use core::fmt;
 use spore_protocol::config::Setting;
 
 use crate::base::events::{EventError, Origin};
+use crate::base::tasks::Task;
 use crate::base::{Env, Level, SaveError};
 use crate::cluster::Cluster;
 use crate::parts::Parts;
@@ -52,6 +53,16 @@ impl Context<'_> {
     /// Fires an event on every other node.
     pub fn broadcast(&mut self, name: &str, payload: &str) -> Result<(), EventError> {
         self.cluster.broadcast(&mut self.env, name, payload)
+    }
+
+    /// Starts or stops one of the service's own tasks.
+    pub fn enable_task(&mut self, task: &Task, enabled: bool) {
+        self.set_task_enabled(task.name, enabled);
+    }
+
+    /// Changes the interval of one of the service's own tasks.
+    pub fn run_task_every(&mut self, task: &Task, milliseconds: u32) {
+        self.set_task_interval(task.name, milliseconds);
     }
 
     /// False if there is no such task.
