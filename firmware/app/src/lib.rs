@@ -13,7 +13,12 @@
 
 #[cfg(target_arch = "xtensa")]
 pub use spore_esp8266::{Adc, AdcPin, Device, Input, Output, Strip, main};
+pub use spore_hal::{Edge, I2cError};
 #[cfg(not(target_arch = "xtensa"))]
-pub use spore_host::{Adc, AdcPin, Device, Input, Output, Strip, main};
+pub use spore_host::{
+    Adc, AdcPin, Delay, Device, I2c, Input, OpenDrain, Output, PulseCounter, Pwm, Spi, Strip, main,
+};
 pub use spore_node::*;
-pub use {embedded_hal, embedded_hal_02, smart_leds_trait};
+#[cfg(not(target_arch = "xtensa"))]
+pub use spore_parts as parts;
+pub use {critical_section, embedded_hal, embedded_hal_02, embedded_hal_bus, smart_leds_trait};

@@ -34,10 +34,10 @@ pub use strip::Strip;
 /// The [`Board`](spore_node::board::Board). Its state is in statics, where callbacks reach it.
 struct Chip;
 
-/// Names the function that is the app: `fn(&mut Device)`.
+/// Names the function that is the app: `fn(&mut Device)`. Any `parts` are models for the desktop.
 #[macro_export]
 macro_rules! main {
-    ($app:path) => {
+    ($app:path $(, parts: [$($part:expr),* $(,)?])?) => {
         #[unsafe(no_mangle)]
         #[inline(never)]
         fn spore_main(device: &mut $crate::Device) {

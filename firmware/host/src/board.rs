@@ -64,7 +64,12 @@ impl Desktop {
     pub fn clear_state(&mut self) {
         self.sockets.drop_connections();
         self.wifi = Wifi::default();
-        self.world.state().outputs.clear();
+        {
+            let mut world = self.world.state();
+            world.outputs.clear();
+            world.duties.clear();
+            world.wiring.circuit.drive_all(0, 0);
+        }
         self.set_access_point(None);
     }
 }

@@ -3,11 +3,15 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};
 
+use spore_hal::Edge;
 use spore_node::board::{Radio, ResetReason};
 use spore_node::{App, Node};
+use spore_parts::Drive;
 
 use crate::board::Desktop;
-use crate::{Adc, Error, Input, Output, Strip, bootloader};
+use crate::{
+    Adc, Delay, Error, I2c, Input, OpenDrain, Output, PulseCounter, Pwm, Spi, Strip, bootloader,
+};
 
 /// The board, with the engine on it.
 pub struct Device {
@@ -17,10 +21,11 @@ pub struct Device {
 
 impl Device {
     pub fn output(&mut self, pin: u8) -> Output {
-        Output { world: self.board.world.clone(), pin }
+        Output { world: self.board.world.clone(), pin, logged: true }
     }
 
     pub fn input(&mut self, pin: u8) -> Input {
+        self.board.world.state().wiring.drive(pin, Drive::Released);
         Input { world: self.board.world.clone(), pin }
     }
 
@@ -30,6 +35,35 @@ impl Device {
 
     pub fn strip(&mut self, pin: u8) -> Strip {
         Strip { world: self.board.world.clone(), pin }
+    }
+
+    /// A pin that is pulled low or let go of, as 1-Wire needs. It starts let go.
+    pub fn open_drain(&mut self, pin: u8) -> OpenDrain {
+        OpenDrain::new(self.board.world.clone(), pin)
+    }
+
+    pub fn delay(&mut self) -> Delay {
+        Delay { world: self.board.world.clone() }
+    }
+
+    /// An I2C bus at 100 kHz.
+    pub fn i2c(&mut self, sda: u8, scl: u8) -> I2c {
+        I2c::new(self.open_drain(sda), self.open_drain(scl), self.delay())
+    }
+
+    /// An SPI bus in mode 0, at up to 1 MHz.
+    pub fn spi(&mut self, sck: u8, mosi: u8, miso: Option<u8>) -> Spi {
+        let [sck, mosi] = [sck, mosi].map(|pin| Output { logged: false, ..self.output(pin) });
+        Spi::new(sck, mosi, miso.map(|pin| self.input(pin)), self.delay())
+    }
+
+    /// It starts low.
+    pub fn pwm(&mut self, pin: u8, _hertz: u32) -> Pwm {
+        Pwm::new(self.board.world.clone(), pin)
+    }
+
+    pub fn pulse_counter(&mut self, pin: u8, edge: Edge) -> PulseCounter {
+        PulseCounter::new(self.board.world.clone(), pin, edge)
     }
 
     /// Runs the node until it restarts.
@@ -47,6 +81,7 @@ impl Device {
         board.wifi.finish_due_scan(&board.world);
         let radio = board.sync_sockets_with_radio();
         board.sockets.serve_dns(radio.access_point.is_some());
+        board.world.begin_turn();
         let now = board.booted.elapsed().as_millis() as u64;
         let due = self.node.poll(board, app, now);
 
@@ -59,6 +94,7 @@ impl Device {
         ];
         let wake_time = wake_times.into_iter().flatten().min();
         board.sockets.wait(wake_time.map(|time| time.saturating_duration_since(Instant::now())));
+        board.world.begin_turn();
         self.is_up()
     }
 
@@ -98,6 +134,7 @@ impl Device {
             self.board.ended = Some(ResetReason::Crash);
         }
         if self.is_up() {
+            self.board.world.begin_turn();
             app(self);
             // The engine keeps running after the app returns, so the node can still be updated.
             self.run(App::new());

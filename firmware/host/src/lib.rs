@@ -19,6 +19,8 @@ mod pins;
 mod program;
 mod radio;
 mod running;
+mod signals;
+mod wiring;
 mod world;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -33,9 +35,12 @@ pub use options::{Attachment, Options};
 pub use pins::{Adc, AdcPin, Input, Output, Strip};
 pub use program::parse_peer;
 #[doc(hidden)]
-pub use program::run_program;
+pub use program::{run_program, run_wired_program};
 pub use radio::WifiNetwork;
-pub use running::{Running, spawn};
+pub use running::{Running, spawn, spawn_wired};
+pub use signals::{Delay, I2c, OpenDrain, PulseCounter, Pwm, Spi};
+#[doc(hidden)]
+pub use spore_parts::Circuit;
 
 /// The board that a desktop node's images are made for.
 pub const BOARD: &str = "desktop";

@@ -6,6 +6,7 @@ use std::time::Instant;
 use embedded_hal::digital::{ErrorType, InputPin, OutputPin, StatefulOutputPin};
 use embedded_hal_02::adc::{Channel, OneShot};
 use smart_leds_trait::{RGB8, SmartLedsWrite};
+use spore_parts::Drive;
 
 use crate::world::World;
 
@@ -14,12 +15,18 @@ use crate::world::World;
 pub struct Output {
     pub(crate) world: World,
     pub(crate) pin: u8,
+    /// False for the pins of a bus, which would flood the log.
+    pub(crate) logged: bool,
 }
 
 impl Output {
     fn drive(&mut self, high: bool) -> Result<(), Infallible> {
-        let before = self.world.state().outputs.insert(self.pin, high);
-        if before != Some(high) {
+        let before = {
+            let mut world = self.world.state();
+            world.wiring.drive(self.pin, if high { Drive::High } else { Drive::Low });
+            world.outputs.insert(self.pin, high)
+        };
+        if self.logged && before != Some(high) {
             self.world.log(&format!("GPIO{} is {}", self.pin, if high { "high" } else { "low" }));
         }
         Ok(())
@@ -67,7 +74,8 @@ impl InputPin for Input {
     }
 
     fn is_low(&mut self) -> Result<bool, Infallible> {
-        Ok(self.world.state().inputs.get(&self.pin) == Some(&false))
+        let mut world = self.world.state();
+        Ok(!world.wiring.is_high(self.pin) || world.inputs.get(&self.pin) == Some(&false))
     }
 }
 

@@ -7,6 +7,7 @@ use std::process::ExitCode;
 
 use lexopt::Arg::{Long, Short};
 use lexopt::ValueExt;
+use spore_parts::Circuit;
 
 use crate::board::Desktop;
 use crate::{Attachment, Device, Interface, Options, Segment};
@@ -22,6 +23,8 @@ Options:
   -h, --help        Prints this help";
 
 /// Makes `$app`, a `fn(&mut Device)`, the program. Its name and version are the Cargo package's.
+///
+/// `main!(app, parts: [...])` wires these models to the pins. The chip's build ignores them.
 #[macro_export]
 macro_rules! main {
     ($app:path) => {
@@ -29,9 +32,26 @@ macro_rules! main {
             $crate::run_program(env!("CARGO_PKG_NAME"), env!("CARGO_PKG_VERSION"), $app)
         }
     };
+    ($app:path, parts: [$($part:expr),* $(,)?]) => {
+        fn main() -> ::std::process::ExitCode {
+            let mut circuit = $crate::Circuit::new();
+            $(circuit.attach($part);)*
+            let (name, version) = (env!("CARGO_PKG_NAME"), env!("CARGO_PKG_VERSION"));
+            $crate::run_wired_program(name, version, circuit, $app)
+        }
+    };
 }
 
 pub fn run_program(name: &str, version: &str, app: fn(&mut Device)) -> ExitCode {
+    run_wired_program(name, version, Circuit::new(), app)
+}
+
+pub fn run_wired_program(
+    name: &str,
+    version: &str,
+    circuit: Circuit,
+    app: fn(&mut Device),
+) -> ExitCode {
     let mut options = Options::new(name, version);
     options.log = true;
     if let Err(error) = read_arguments(&mut options) {
@@ -39,6 +59,7 @@ pub fn run_program(name: &str, version: &str, app: fn(&mut Device)) -> ExitCode 
         return ExitCode::from(2);
     }
     let result = Desktop::open(&options).and_then(|board| {
+        board.world.state().wiring.circuit = circuit;
         // The node keeps running if stdout has been closed.
         let _ = writeln!(std::io::stdout(), "{}", board.sockets.http_address());
         Device::run_until_stopped(board, options.reboot_time, app)

@@ -2,9 +2,11 @@
 
 use std::net::{SocketAddr, SocketAddrV4};
 use std::thread::{self, JoinHandle};
+use std::time::Duration;
 
 use smart_leds_trait::RGB8;
 use spore_node::board::ResetReason;
+use spore_parts::{Attached, Circuit, Part};
 
 use crate::board::Desktop;
 use crate::world::{State, World};
@@ -17,7 +19,17 @@ pub fn spawn(
     options: &Options,
     app: impl FnMut(&mut Device) + Send + 'static,
 ) -> Result<Running, Error> {
+    spawn_wired(options, Circuit::new(), app)
+}
+
+/// Like [`spawn`], with parts that are on the node's pins before it first boots.
+pub fn spawn_wired(
+    options: &Options,
+    circuit: Circuit,
+    app: impl FnMut(&mut Device) + Send + 'static,
+) -> Result<Running, Error> {
     let board = Desktop::open(options)?;
+    board.world.state().wiring.circuit = circuit;
     let (address, waker) = (board.sockets.http_address(), board.sockets.waker());
     let dns_address = board.sockets.dns_address();
     let (world, reboot_time) = (board.world.clone(), options.reboot_time);
@@ -64,6 +76,7 @@ impl Running {
             world.powered = on;
             if !on {
                 world.reset = Some(ResetReason::PowerOn);
+                world.wiring.circuit.cycle_power();
             }
         });
     }
@@ -93,7 +106,36 @@ impl Running {
     }
 
     pub fn set_input(&self, pin: u8, high: bool) {
-        self.change(|world| _ = world.inputs.insert(pin, high));
+        self.change(|world| {
+            world.inputs.insert(pin, high);
+            world.wiring.circuit.ground(pin, !high);
+        });
+    }
+
+    /// Moves the pin to its other level and back this many times, all between two looks at it.
+    pub fn send_pulses(&self, pin: u8, count: u32) {
+        self.change(|world| {
+            let grounded = world.inputs.get(&pin) == Some(&false);
+            for _ in 0..count {
+                world.wiring.circuit.ground(pin, !grounded);
+                world.wiring.circuit.ground(pin, grounded);
+            }
+        });
+    }
+
+    /// The share of the time that a PWM pin is high, from 0 to 1, once the app has made it one.
+    pub fn duty(&self, pin: u8) -> Option<f64> {
+        self.world.state().duties.get(&pin).copied()
+    }
+
+    /// Wires a part to the node while it runs.
+    pub fn attach<P: Part>(&self, part: P) -> Attached<P> {
+        self.world.state().wiring.circuit.attach(part)
+    }
+
+    /// The most time that one turn has spent on delays and pins. On the chip, Wi-Fi waits that long.
+    pub fn longest_turn(&self) -> Duration {
+        self.world.state().wiring.longest_turn()
     }
 
     /// Fixes what the converter reads, from 0 to 1023.

@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use smart_leds_trait::RGB8;
 use spore_node::board::ResetReason;
 
+use crate::wiring::Wiring;
 use crate::{Options, WifiNetwork, lock};
 
 /// Shared by a node's thread and whoever started it.
@@ -29,6 +30,8 @@ pub(crate) struct State {
     pub access_point: Option<WifiNetwork>,
     pub outputs: BTreeMap<u8, bool>,
     pub inputs: BTreeMap<u8, bool>,
+    pub duties: BTreeMap<u8, f64>,
+    pub wiring: Wiring,
     pub strips: BTreeMap<u8, Vec<RGB8>>,
     pub adc: Option<u16>,
 }
@@ -46,6 +49,13 @@ impl World {
 
     pub fn state(&self) -> MutexGuard<'_, State> {
         lock(&self.state)
+    }
+
+    /// Brings the circuit's clock and real time together.
+    pub fn begin_turn(&self) {
+        let lead = self.state().wiring.lead();
+        std::thread::sleep(lead);
+        self.state().wiring.begin_turn();
     }
 
     pub fn log(&self, line: &str) {

@@ -1,0 +1,26 @@
+//! What the boards share: I2C and SPI in software, over any pins and a delay.
+//!
+//! The master makes the clock of both buses, so an interrupt only slows a transfer down, and they
+//! need no critical section.
+
+#![no_std]
+#![forbid(unsafe_code)]
+
+mod i2c;
+mod spi;
+
+pub use i2c::{I2c, I2cError};
+pub use spi::Spi;
+
+/// Which changes of a pin count as a pulse.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Edge {
+    Rising,
+    Falling,
+    Both,
+}
+
+/// Rounded up, so that a bus is never faster than was asked.
+fn period_ns(hertz: u32) -> u32 {
+    1_000_000_000u32.div_ceil(hertz.max(1))
+}
