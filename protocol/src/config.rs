@@ -1,11 +1,17 @@
 //! A node's settings: their keys and limits, and how they are stored in flash.
 
+mod fixed;
+mod secret;
 mod setting;
 pub mod settings;
 mod store;
 #[cfg(test)]
 mod tests;
 
+#[doc(hidden)]
+pub use fixed::{decimal_text, signed_text};
+#[doc(hidden)]
+pub use secret::may_be_secret;
 #[doc(hidden)]
 pub use setting::SSID_LEN;
 pub use setting::{Invalid, Kind, Setting};

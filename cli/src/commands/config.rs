@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use spore_base::text_file;
+use spore_protocol::config::may_be_secret;
 
 use crate::args;
 use crate::context::Context;
@@ -84,7 +85,7 @@ pub(crate) async fn run(Args { command, selection }: Args, cx: &Context) -> Resu
         Command::Get { key } => get::get(key.as_deref().unwrap_or_default(), &selection, cx).await,
         Command::Set { mut changes, stdin, force } => {
             let is_exposed =
-                |(key, value): &&(String, String)| document::is_password(key) && !value.is_empty();
+                |(key, value): &&(String, String)| may_be_secret(key) && !value.is_empty();
             if let Some((key, _)) = changes.iter().find(is_exposed) {
                 cx.out
                     .warn(format_args!("other users can see a command line; prefer --stdin {key}"));

@@ -1,6 +1,7 @@
 use core::fmt;
 use core::ops::RangeInclusive;
 
+use super::fixed::Code;
 use crate::bytes::{decimal, flag};
 
 pub(crate) const HOSTNAME_LEN: usize = 32;
@@ -35,7 +36,39 @@ pub enum Kind {
     Ssid,
     /// A Wi-Fi password. It is never shown.
     Password,
+    /// As [`Text`](Self::Text), but never shown.
+    Secret(u8),
+    /// A signed or decimal number. The limits and the default count steps of 10 to the `-places`.
+    #[non_exhaustive]
+    Fixed {
+        places: u8,
+        min: i32,
+        max: i32,
+        default: i32,
+        #[doc(hidden)]
+        code: &'static Code,
+    },
+    /// As [`Text`](Self::Text), in a form that the app checks.
+    #[non_exhaustive]
+    Checked {
+        max_bytes: u8,
+        #[doc(hidden)]
+        check: Check,
+        form: &'static str,
+    },
 }
+
+#[derive(Clone, Copy, Debug)]
+pub struct Check(fn(&str) -> bool);
+
+/// Functions have no address to compare by. A kind's `form` tells checks apart.
+impl PartialEq for Check {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Check {}
 
 impl Setting {
     pub const fn number(key: &'static str, min: u32, max: u32, default: u32) -> Self {
@@ -54,6 +87,17 @@ impl Setting {
     pub const fn text(key: &'static str, max_bytes: u8) -> Self {
         Self { key, kind: Kind::Text(max_bytes) }
     }
+
+    /// Text that is empty or that `is_valid` accepts. Any other is refused with the words
+    /// "KEY must be", and then `form`, such as "a time like 07:30".
+    pub const fn checked(
+        key: &'static str,
+        max_bytes: u8,
+        is_valid: fn(&str) -> bool,
+        form: &'static str,
+    ) -> Self {
+        Self { key, kind: Kind::Checked { max_bytes, check: Check(is_valid), form } }
+    }
 }
 
 impl Kind {
@@ -67,11 +111,11 @@ impl Kind {
                 }
                 Self::Choice(choices) => choices.iter().any(|choice| choice.as_bytes() == value),
                 Self::Flag => flag(value).is_some(),
-                Self::Text(max) => {
-                    value.len() <= max.into()
-                        && core::str::from_utf8(value).is_ok()
-                        && !value.iter().any(u8::is_ascii_control)
+                Self::Text(max) | Self::Secret(max) => line(value, max).is_some(),
+                Self::Checked { max_bytes, check, .. } => {
+                    line(value, max_bytes).is_some_and(check.0)
                 }
+                Self::Fixed { code, .. } => (code.parse)(self, value).is_some(),
                 Self::Hostname => {
                     is_name(value, HOSTNAME_LEN, b"-_")
                         && value[0] != b'-'
@@ -102,13 +146,20 @@ impl Kind {
             Self::Flag if flag(value) == Some(true) => b"true",
             Self::Flag => b"",
             Self::Number { default, .. } if decimal(value) == Some(*default) => b"",
+            Self::Fixed { default, code, .. } if (code.parse)(self, value) == Some(*default) => b"",
             _ if value == self.default_text() => b"",
             _ => value,
         }
     }
 }
 
-pub(super) fn is_name(name: &[u8], max: usize, marks: &[u8]) -> bool {
+#[inline(never)]
+fn line(value: &[u8], max_bytes: u8) -> Option<&str> {
+    let is_plain = value.len() <= max_bytes.into() && !value.iter().any(u8::is_ascii_control);
+    core::str::from_utf8(value).ok().filter(|_| is_plain)
+}
+
+pub(crate) fn is_name(name: &[u8], max: usize, marks: &[u8]) -> bool {
     (1..=max).contains(&name.len())
         && name.iter().all(|byte| byte.is_ascii_alphanumeric() || marks.contains(byte))
 }
@@ -141,7 +192,14 @@ impl fmt::Display for Invalid {
                 formatter.write_str("must be one of:")?;
                 return choices.iter().try_for_each(|choice| write!(formatter, " {choice}"));
             }
-            Self::Value(Kind::Text(max)) => {
+            Self::Value(ref kind @ Kind::Fixed { code, .. }) => {
+                return (code.explain)(kind, formatter);
+            }
+            Self::Value(Kind::Checked { max_bytes, form, .. }) => {
+                let max = u32::from(max_bytes);
+                return write!(formatter, "must be {form}, in at most {max} bytes");
+            }
+            Self::Value(Kind::Text(max) | Kind::Secret(max)) => {
                 return write!(formatter, "must be one line of at most {} bytes", u32::from(max));
             }
             Self::Value(Kind::Flag) => "must be true or false",

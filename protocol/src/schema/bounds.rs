@@ -33,7 +33,16 @@ pub(super) fn of_setting(kind: config::Kind) -> Value {
         Number { min, max, .. } => number(min, max),
         Choice(words) => json!({"type": "string", "enum": words}),
         Flag => json!({"type": "boolean"}),
-        Text(max) => json!({"type": "string", "maxLength": max, "pattern": NO_CONTROL_CHARACTERS}),
+        Text(max) | Secret(max) | Checked { max_bytes: max, .. } => {
+            json!({"type": "string", "maxLength": max, "pattern": NO_CONTROL_CHARACTERS})
+        }
+        Fixed { places: 0, min, max, .. } => {
+            json!({"type": "integer", "minimum": min, "maximum": max})
+        }
+        Fixed { places, min, max, .. } => {
+            let [min, max] = [min, max].map(|it| f64::from(it) / 10f64.powi(places.into()));
+            json!({"type": "number", "minimum": min, "maximum": max})
+        }
         Hostname => json!({
             "type": "string",
             "maxLength": HOSTNAME_LEN,

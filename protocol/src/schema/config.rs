@@ -20,7 +20,8 @@ impl JsonSchema for Config {
     }
 
     fn json_schema(_: &mut SchemaGenerator) -> Schema {
-        let mut sections = sections(values(|kind| kind != Kind::Password));
+        let mut sections =
+            sections(values(|kind| !matches!(kind, Kind::Password | Kind::Secret(_))));
         sections["labels"] = json!({"type": "object", "additionalProperties": {"type": "string"}});
         sections["_meta"] = json!({
             "type": "object",

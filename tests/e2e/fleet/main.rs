@@ -10,4 +10,5 @@ mod older;
 mod repeats;
 mod reports;
 mod secrets;
+mod settings;
 mod support;

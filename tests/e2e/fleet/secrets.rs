@@ -4,6 +4,7 @@ use spore_testkit::cluster::{Board, Cluster, Spec};
 use spore_testkit::spore::Spore;
 use spore_testkit::wait::wait_until;
 
+use crate::settings::oven;
 use crate::support::{forgetful, run, setting, user};
 
 const REFUSAL: &str = "any host can be listed";
@@ -59,6 +60,23 @@ fn an_admitted_host_gets_the_wifi_password_only_when_it_is_named() {
     let guest = cluster[2].address();
     run(&spore, &format!("wifi set attic --host * --host {guest}")).ok();
     wait_until("the new network", || setting(&cluster[2], "wifi.ssid") == "attic");
+}
+
+#[test]
+fn an_admitted_host_gets_a_services_secret_only_when_it_is_named() {
+    let (cluster, spore) = with_guest(Spec::native("guest").app(oven));
+    let has_it = || cluster[2].post("/api/oven", &[]).unwrap().to_string().contains("swordfish");
+    spore.write("oven.json", r#"{"oven":{"token":"swordfish"}}"#);
+    for command in [
+        "config set oven.token=swordfish",
+        "config import oven.json",
+        "node call POST /api/config oven.token=swordfish",
+    ] {
+        run(&spore, &format!("{command} --label role=lamp")).exits(1).says(REFUSAL);
+        assert!(!has_it(), "{command}");
+    }
+    run(&spore, "config set oven.token=swordfish --host guest").ok();
+    assert!(has_it());
 }
 
 #[test]

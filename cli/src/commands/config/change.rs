@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use spore_client::Node;
 use spore_client::fleet::{Purpose, Results, Trust};
 use spore_protocol::api::path;
+use spore_protocol::config::may_be_secret;
 use spore_protocol::config::settings::HOSTNAME;
 use spore_protocol::datagram;
 
@@ -24,7 +25,7 @@ pub(super) struct Difference {
     pub key: String,
     /// `None` if the node has no such setting, or does not reveal it.
     pub from: Option<String>,
-    /// `None` for a password.
+    /// `None` for a secret.
     pub to: Option<String>,
 }
 
@@ -54,7 +55,8 @@ pub(super) async fn save(
     cx: &Context,
 ) -> Result<()> {
     let guard = async |node: &Node, settings: Settings| {
-        if let Some((key, _)) = settings.iter().find(|(key, it)| is_password(key) && !it.is_empty())
+        if let Some((key, _)) =
+            settings.iter().find(|(key, it)| may_be_secret(key) && !it.is_empty())
         {
             trust.check(node, key).await?;
         }
@@ -108,11 +110,12 @@ pub(super) fn differences(current: &Value, wanted: &Settings) -> Vec<Difference>
     let current = document::flatten("", current);
     let difference = |(key, value): &(String, String)| {
         let from = current.iter().find(|(held, _)| held == key).map(|(_, value)| value.clone());
-        let is_same = !is_password(key) && from.as_deref().unwrap_or_default() == value;
+        let is_secret = is_password(key) || may_be_secret(key) && from.is_none();
+        let is_same = !is_secret && from.as_deref().unwrap_or_default() == value;
         (!is_same).then(|| Difference {
             key: key.clone(),
             from,
-            to: (!is_password(key)).then(|| value.clone()),
+            to: (!is_secret).then(|| value.clone()),
         })
     };
     wanted.iter().filter_map(difference).collect()

@@ -66,10 +66,14 @@ pub(super) fn flatten(key: &str, value: &Value) -> Vec<(String, String)> {
                 .collect()
         }
         Value::Null => vec![(key.to_owned(), String::new())],
-        // Some tools write 750 as 750.0.
-        Value::Number(number) => {
-            vec![(key.to_owned(), number.to_string().trim_end_matches(".0").to_owned())]
-        }
-        value => vec![(key.to_owned(), plain(value))],
+        value => vec![(key.to_owned(), text(value))],
+    }
+}
+
+/// A value as a node reads it: 750.0 as 750, and 1e-6 as 0.000001.
+pub(super) fn text(value: &Value) -> String {
+    match value.as_f64() {
+        Some(number) if value.is_f64() => number.to_string(),
+        _ => plain(value),
     }
 }

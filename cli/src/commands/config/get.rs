@@ -3,6 +3,7 @@
 use anyhow::{Context as _, Result, bail};
 use serde_json::{Value, json};
 use spore_client::Node;
+use spore_protocol::config::may_be_secret;
 
 use super::document::{self, fetch, is_password};
 use crate::context::Context;
@@ -17,8 +18,10 @@ pub(super) async fn get(key: &str, selection: &Selection, cx: &Context) -> Resul
     let key = key.trim_end_matches('.');
     let fetch = async |node: &Node| {
         let document = fetch(node).await?;
-        document::part(&document, key)
-            .with_context(|| format!("it has no {key}; `spore config get` lists what it has"))?;
+        document::part(&document, key).with_context(|| match may_be_secret(key) {
+            true => format!("it does not show {key}; a node never reveals a secret"),
+            false => format!("it has no {key}; `spore config get` lists what it has"),
+        })?;
         Ok(document)
     };
     let results = cx.read_nodes(selection, fetch).await?;
@@ -30,7 +33,7 @@ pub(super) async fn get(key: &str, selection: &Selection, cx: &Context) -> Resul
     let more = MoreFields { result: &field, ..MoreFields::default() };
     results.print_with(cx.out, more, |page, done| {
         if results.has_several() && done.iter().all(|(node, it)| !value(node, it).is_object()) {
-            return page.node_lines(done, |node, document| plain(&value(node, document)));
+            return page.node_lines(done, |node, document| document::text(&value(node, document)));
         }
         page.node_sections(done, results.has_several(), |page, node, document| {
             render(page, &value(node, document), key);
@@ -56,7 +59,7 @@ fn render(page: &mut Page, value: &Value, key: &str) {
             let settings = document::flatten(key, value).into_iter();
             page.fields(settings.map(|(key, value)| (key, Cell::from(value))));
         }
-        _ => page.line(plain(value)),
+        _ => page.line(document::text(value)),
     }
 }
 

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use spore_client::Node;
 use spore_client::fleet::{Purpose, Trust};
 use spore_protocol::api::{Endpoint, Endpoints, path};
+use spore_protocol::config::may_be_secret;
 
 use crate::args;
 use crate::context::Context;
@@ -47,10 +48,13 @@ pub(super) async fn run(args: Args, selection: &Selection, cx: &Context) -> Resu
         Method::GET => (cx.targets(selection, Purpose::Read).await?, Trust::default()),
         _ => cx.targets_with_trust(selection).await?,
     };
-    let has_password = field_names(&args, &path).any(|name| name.ends_with("password"));
+    let is_config = path.split('?').next() == Some(path::CONFIG);
+    let secret = field_names(&args, &path)
+        .find(|name| name.ends_with("password") || is_config && may_be_secret(name));
     let call = async |node: &Node, ()| {
-        if has_password {
-            trust.check(node, "the password").await?;
+        if let Some(name) = secret {
+            let what = if name.ends_with("password") { "the password" } else { name };
+            trust.check(node, what).await?;
         }
         // Asked first, since the call may restart the node.
         let warnings = unknown_fields(node, &args, &path).await;

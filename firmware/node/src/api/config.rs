@@ -34,7 +34,10 @@ fn next_setting(api: &mut Api<'_>, cursor: &mut Cursor, json: &mut Writer<'_>) -
     }
     let Some(setting) = setting else { return Stream::Done };
     match setting.kind {
-        Kind::Password => {}
+        Kind::Password | Kind::Secret(_) => {}
+        Kind::Fixed { code, .. } => {
+            (code.write_json)(&setting.kind, api.env.setting(setting), name, json)
+        }
         Kind::Ssid => write_ssid(json, api.env.setting(setting)),
         Kind::Number { .. } => _ = json.number(name, api.env.number(setting).into()),
         Kind::Flag => _ = json.flag(name, api.env.number(setting) == 1),

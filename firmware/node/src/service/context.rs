@@ -1,6 +1,6 @@
 use core::fmt;
 
-use spore_protocol::config::Setting;
+use spore_protocol::config::{Invalid, Setting, decimal_text, signed_text};
 
 use crate::base::events::{EventError, Origin};
 use crate::base::tasks::Task;
@@ -86,7 +86,22 @@ impl Context<'_> {
         self.env.setting(setting)
     }
 
-    /// The value of a numeric setting, or 1 for a flag that is set.
+    /// The value of a [`Setting::signed`].
+    pub fn signed(&self, setting: &Setting) -> i32 {
+        setting.kind.to_signed(self.setting(setting))
+    }
+
+    /// The value of a [`Setting::decimal`].
+    pub fn decimal(&self, setting: &Setting) -> f32 {
+        setting.kind.to_decimal(self.setting(setting))
+    }
+
+    /// The value of a setting that is text, a secret or a choice.
+    pub fn text(&self, setting: &Setting) -> &str {
+        core::str::from_utf8(self.setting(setting)).unwrap_or_default()
+    }
+
+    /// The value of a [`Setting::number`], or 1 for a flag that is set.
     pub fn number(&self, setting: &Setting) -> u32 {
         self.env.number(setting)
     }
@@ -95,5 +110,18 @@ impl Context<'_> {
     pub fn save_setting(&mut self, setting: &Setting, value: &[u8]) -> Result<(), SaveError> {
         self.env.base.settings.edit().set(setting, value).map_err(SaveError::Invalid)?;
         self.env.save_settings()
+    }
+
+    /// As [`save_setting`](Self::save_setting), for a whole number.
+    pub fn save_signed(&mut self, setting: &Setting, value: i32) -> Result<(), SaveError> {
+        self.save_setting(setting, signed_text(value, &mut [0; _]).as_bytes())
+    }
+
+    /// As [`save_setting`](Self::save_setting), for a [`Setting::decimal`].
+    pub fn save_decimal(&mut self, setting: &Setting, value: f32) -> Result<(), SaveError> {
+        match decimal_text(value, &mut [0; _]) {
+            Some(text) => self.save_setting(setting, text.as_bytes()),
+            None => Err(SaveError::Invalid(Invalid::Value(setting.kind))),
+        }
     }
 }
