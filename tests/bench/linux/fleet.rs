@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::io::{Read, Write};
-use std::net::{SocketAddr, TcpStream};
+use std::net::{Shutdown, SocketAddr, TcpStream};
 use std::process::Stdio;
 use std::time::Duration;
 
@@ -82,6 +82,8 @@ pub fn get_text(node: SocketAddr, path: &str) -> Result<String> {
     let mut stream = TcpStream::connect_timeout(&node, patience)?;
     stream.set_read_timeout(Some(patience))?;
     stream.write_all(format!("GET {path} HTTP/1.0\r\nHost: {node}\r\n\r\n").as_bytes())?;
+    // A node leaves it to the client to close first, and would wait 300 ms for that.
+    stream.shutdown(Shutdown::Write)?;
     let mut reply = String::new();
     stream.read_to_string(&mut reply)?;
     Ok(reply.split_once("\r\n\r\n").context("a reply without a body")?.1.to_owned())
