@@ -31,6 +31,9 @@ pub mod path {
     pub const OTA_CONFIRM: &str = "/api/ota/confirm";
     pub const OTA_ROLLBACK: &str = "/api/ota/rollback";
     pub const KEY: &str = "/api/key";
+    /// This and the next exist only on a node that has entities.
+    pub const ENTITIES: &str = "/api/entities";
+    pub const ENTITIES_PAGE: &str = "/entities";
 }
 
 /// The API's own HTTP headers.

@@ -10,6 +10,7 @@ pub mod config;
 pub mod datagram;
 #[doc(hidden)]
 pub mod dns;
+pub mod entity;
 #[doc(hidden)]
 pub mod form;
 #[cfg(feature = "std")]

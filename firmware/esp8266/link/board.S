@@ -48,6 +48,21 @@
 2:  movi    a2, 0
 3:  ret
 
+/* LLVM calls these for atomic loads and stores. On one core, a plain aligned access is atomic.
+   Each pair has a section of its own, which the linker drops from an app that does not use it. */
+    .macro atomic size, load, store
+    .section .irom0.text.atomic\size, "ax", @progbits
+    function __atomic_load_\size
+    \load   a2, a2, 0
+    ret
+    function __atomic_store_\size
+    \store  a3, a2, 0
+    ret
+    .endm
+    atomic 1, l8ui, s8i
+    atomic 2, l16ui, s16i
+    atomic 4, l32i, s32i
+
     .section .iram.text, "ax", @progbits
 
 /* spore_send_ws2812(bytes, len, pin_mask, cycles_per_200_ns), most significant bit first.

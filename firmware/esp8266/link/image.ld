@@ -40,7 +40,7 @@ SECTIONS
     LONG(0)
     . = spore_descriptor + 128;
     app.o(.literal .literal.* .text .text.*)
-    board.o(.irom0.text .irom.rodata)
+    board.o(.irom0.text .irom0.text.* .irom.rodata)
     /* The SDK's constants must be in RAM. Ours need not: it emulates narrow loads from flash. */
     app.o(.rodata .rodata.*)
     . = ALIGN(4);

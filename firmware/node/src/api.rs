@@ -4,6 +4,7 @@
 mod cluster;
 mod config;
 mod edit;
+mod entities;
 mod fields;
 mod key;
 mod monitoring;

@@ -11,6 +11,7 @@ pub mod board;
 mod cluster;
 #[doc(hidden)]
 pub mod conversion;
+pub mod entity;
 mod http;
 mod lock;
 mod mdns;

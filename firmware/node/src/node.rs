@@ -11,7 +11,7 @@ use crate::base::{Base, Dropped, Env, Level, Scratch, firmware};
 use crate::board::{Board, Channel, MAX_DATAGRAM, raw};
 use crate::http::Server;
 use crate::parts::Parts;
-use crate::service::{App, Context, Full, Registry};
+use crate::service::{App, Context, Full, Host, Registry};
 use crate::update::SwitchTo;
 
 // These bound the work of one poll, so that a flood cannot starve Wi-Fi or the HTTP server.
@@ -143,6 +143,9 @@ impl Poll<'_, '_> {
         self.routes.parts.signatures.poll(&mut self.env);
         self.run_tasks();
         self.spread_changes();
+        if let Some(hooks) = self.routes.registry.entity_hooks() {
+            (hooks.report)(&mut self.routes.host(&mut self.env));
+        }
 
         let (env, Routes { parts, registry, .. }) = (&mut self.env, &mut self.routes);
         parts.cluster.poll(env, &|index| method_and_path(registry, index), self.scratch);
@@ -166,9 +169,14 @@ impl Poll<'_, '_> {
         let (env, Routes { parts, registry, services }) = (&mut self.env, &mut self.routes);
         let known = registry.all().len();
         for index in known.. {
-            let Some(service) = services.get(index) else { break };
-            registry.add(env, service.describe());
-            service.start(&mut Context::new(env, parts));
+            let Some(description) = services.describe(index as u8) else { break };
+            registry.add(env, description);
+            if let Some(hooks) = description.entity_hooks {
+                (hooks.add)(&mut Host { env: env.reborrow(), parts, services }, index as u8);
+            }
+            if let Some(service) = services.get(index) {
+                service.start(&mut Context::new(env, parts, index));
+            }
         }
         if registry.all().len() > known {
             parts.cluster.set_routes(env, &|index| method_and_path(registry, index));
@@ -238,7 +246,7 @@ impl Poll<'_, '_> {
             if task.service == TaskId::CLUSTER {
                 parts.cluster.run_task(env, task.index.into());
             } else if let Some(service) = services.get(task.service.into()) {
-                service.task(task.index.into(), &mut Context::new(env, parts));
+                service.task(task.index.into(), &mut Context::new(env, parts, task.service.into()));
             }
             let spent = env.board.stopwatch_us().wrapping_sub(began);
             env.base.tasks.all_mut()[position].count_run(spent);
@@ -272,11 +280,14 @@ impl Poll<'_, '_> {
         let mut buffer = [0; _];
         let Some((origin, event)) = env.base.events.pop(&mut buffer) else { return };
         self.server.publish(env, origin, &event);
+        if let Some(hooks) = registry.entity_hooks() {
+            (hooks.event)(&mut Host { env: env.reborrow(), parts, services }, &event);
+        }
         for (index, description) in registry.all().iter().enumerate() {
             if description.events.iter().any(|&wanted| wanted == event.name || wanted == "*")
                 && let Some(service) = services.get(index)
             {
-                service.event(&event, &mut Context::new(env, parts));
+                service.event(&event, &mut Context::new(env, parts, index));
             }
         }
     }
@@ -291,7 +302,7 @@ impl Poll<'_, '_> {
         let Routes { parts, registry, services } = &mut self.routes;
         for index in 0..registry.all().len() {
             if let Some(service) = services.get(index) {
-                service.before_restart(&mut Context::new(env, parts));
+                service.before_restart(&mut Context::new(env, parts, index));
             }
         }
         // After the services, so that a crash in one of them still fails a trial.
@@ -321,6 +332,6 @@ fn deliver_frame(
             return env.count_drop(Dropped::Datagram);
         };
         let event = Event { name: raw::EVENT, payload, is_from_peer: true };
-        service.event(&event, &mut Context::new(env, parts));
+        service.event(&event, &mut Context::new(env, parts, index));
     }
 }

@@ -1,6 +1,7 @@
 //! The node's state machines. None of them knows another: the poll loop and the routes connect them.
 
 use crate::cluster::Cluster;
+use crate::entity::Table;
 use crate::lock::SignatureCheck;
 use crate::mdns::Mdns;
 use crate::restart::Restart;
@@ -15,6 +16,7 @@ pub struct Parts {
     pub upload: Upload,
     pub signatures: SignatureCheck,
     pub cluster: Cluster,
+    pub entities: Table,
 }
 
 impl Parts {
@@ -27,6 +29,7 @@ impl Parts {
             upload: Upload::new(),
             signatures: SignatureCheck::new(),
             cluster: Cluster::new(),
+            entities: Table::new(),
         }
     }
 }

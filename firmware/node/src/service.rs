@@ -2,12 +2,15 @@
 
 mod app;
 mod context;
+mod context_entities;
 mod description;
+mod entity_hooks;
 mod handlers;
 mod registry;
 
 pub use app::{App, Full, Services};
 pub use context::Context;
 pub use description::Description;
+pub use entity_hooks::{EntityHooks, Host};
 pub use handlers::Service;
 pub use registry::Registry;

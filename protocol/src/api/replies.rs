@@ -1,6 +1,7 @@
 //! One owned type for each reply and frame. Their doc comments become the schemas' descriptions.
 
 mod cluster;
+mod entities;
 mod lenient;
 mod monitoring;
 mod network;
@@ -13,6 +14,7 @@ mod update;
 mod websocket;
 
 pub use cluster::*;
+pub use entities::*;
 pub use monitoring::*;
 pub use network::*;
 pub use node::*;

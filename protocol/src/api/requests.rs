@@ -52,3 +52,6 @@ pub const WIFI_CONFIG: [Field; 5] = [
 
 pub const OTA_STAGE: [Field; 1] = [Field::optional("offset", Kind::ANY_NUMBER)];
 pub const OTA_ACTIVATE: [Field; 1] = [Field::required("id", Kind::Hex { min: 8, max: 8 })];
+
+pub const ENTITIES: [Field; 2] =
+    [Field::required("name", Kind::Text), Field::required("value", Kind::Text)];

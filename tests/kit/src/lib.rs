@@ -3,6 +3,7 @@ pub mod bundle;
 pub mod classic;
 pub mod cluster;
 pub mod dns;
+pub mod entities;
 mod http;
 #[cfg(target_os = "linux")]
 pub mod lan;

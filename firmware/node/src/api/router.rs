@@ -8,10 +8,11 @@ use super::{cluster, config, key, monitoring, network, node, tasks, update};
 use crate::base::Env;
 use crate::base::events::{EventError, Origin, open_envelope};
 use crate::http::{
-    Body, Cursor, Endpoint, Progress, Refused, Reply, Request, Resource, RouteId, Router, Stream,
+    Body, Cursor, Endpoint, File, Progress, Refused, Reply, Request, Resource, RouteId, Router,
+    Stream,
 };
 use crate::parts::Parts;
-use crate::service::{Context, Registry, Services};
+use crate::service::{Context, EntityHooks, Host, Registry, Services};
 
 /// In the order in which the API lists them. Peers compare a hash of that list, and fetch a member's
 /// routes only if it differs from theirs.
@@ -63,11 +64,22 @@ pub struct Routes<'a, 's> {
     pub services: &'a mut Services<'s>,
 }
 
-impl Routes<'_, '_> {
+impl<'s> Routes<'_, 's> {
+    pub fn host<'a>(&'a mut self, env: &'a mut Env<'_>) -> Host<'a, 's> {
+        Host { env: env.reborrow(), parts: self.parts, services: self.services }
+    }
+
+    fn entity_hooks(&self, route: RouteId) -> Option<&'static EntityHooks> {
+        self.registry.entity_hooks().filter(|_| route.service.is_none())
+    }
+
     fn api<'a>(&'a mut self, env: &'a mut Env<'_>) -> Api<'a> {
         Api { env: env.reborrow(), parts: self.parts, registry: self.registry, find_endpoint }
     }
 }
+
+/// Stands for both routes of entities, which are neither in [`BUILT_IN`] nor a service's.
+const ENTITIES: RouteId = RouteId { service: None, endpoint: u8::MAX };
 
 fn built_in(route: RouteId) -> Option<&'static Route> {
     BUILT_IN.get(usize::from(route.endpoint)).copied().filter(|_| route.service.is_none())
@@ -95,9 +107,19 @@ impl Router for Routes<'_, '_> {
                 }
             }
         }
+        // After the app's, since an app may have had these paths before it had entities.
+        let hooks = self.registry.entity_hooks();
+        let (endpoints, pages) = hooks.map_or((&[][..], &[][..]), |it| (it.endpoints, it.files));
+        if let Some(found) = endpoints.iter().find(|found| wanted(found.method, found.path)) {
+            return Some(Resource::Route(ENTITIES, found));
+        }
         // Backwards, so that a later service's file takes the place of an earlier one's.
-        let files = self.registry.all().iter().rev().flat_map(|description| description.files);
-        files.chain(&network::SETUP_PAGES).find(|file| wanted("GET", file.path)).map(Resource::File)
+        let mut find_file =
+            |files: &'static [File]| files.iter().find(|file| wanted("GET", file.path));
+        let own = self.registry.all().iter().rev().find_map(|it| find_file(it.files));
+        own.or_else(|| find_file(pages))
+            .or_else(|| find_file(&network::SETUP_PAGES))
+            .map(Resource::File)
     }
 
     fn is_in_setup(&self) -> bool {
@@ -113,10 +135,12 @@ impl Router for Routes<'_, '_> {
     ) -> Result<(), Refused> {
         if let Some(route) = built_in(route) {
             return (route.handler)(&mut self.api(env), request, reply);
+        } else if let Some(hooks) = self.entity_hooks(route) {
+            return (hooks.request)(&mut self.host(env), request, reply);
         }
-        let service = route.service.and_then(|index| self.services.get(index.into()));
-        service.map_or(Ok(()), |service| {
-            service.request(request, reply, &mut Context::new(env, self.parts))
+        let index = route.service.map_or(usize::MAX, usize::from);
+        self.services.get(index).map_or(Ok(()), |service| {
+            service.request(request, reply, &mut Context::new(env, self.parts, index))
         })
     }
 
@@ -129,10 +153,13 @@ impl Router for Routes<'_, '_> {
     ) -> Stream {
         if let Some(streamer) = built_in(route).and_then(|route| route.streamer) {
             return streamer(&mut self.api(env), cursor, json);
+        } else if let Some(hooks) = self.entity_hooks(route) {
+            return (hooks.stream)(&mut self.host(env), cursor, json);
         }
-        let service = route.service.and_then(|index| self.services.get(index.into()));
-        service.map_or(Stream::Done, |service| {
-            service.stream(route.endpoint.into(), cursor, json, &mut Context::new(env, self.parts))
+        let index = route.service.map_or(usize::MAX, usize::from);
+        self.services.get(index).map_or(Stream::Done, |service| {
+            let cx = &mut Context::new(env, self.parts, index);
+            service.stream(route.endpoint.into(), cursor, json, cx)
         })
     }
 

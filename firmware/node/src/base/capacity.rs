@@ -24,6 +24,9 @@ pub const TASKS: usize = 16;
 pub const SERVICES: usize = 8;
 /// An app's labels. Further ones are left out, and the log says so.
 pub const LABELS: usize = 8;
+/// An app's entities, and the bytes of its texts. Further ones are left out, and the log says so.
+pub const ENTITIES: usize = 32;
+pub const ENTITY_TEXT: usize = 256;
 
 pub const EVENT_NAME: usize = requests::EVENT_NAME_LEN;
 pub const EVENT_PAYLOAD: usize = requests::EVENT_PAYLOAD_LEN;

@@ -1,5 +1,6 @@
 use core::fmt;
 
+use super::description::Description;
 use super::handlers::Service;
 use crate::base::capacity;
 
@@ -60,6 +61,10 @@ impl Services<'_> {
     #[inline(never)]
     pub fn get(&mut self, index: usize) -> Option<&mut dyn Service> {
         Some(&mut **self.list.get_mut(index)?)
+    }
+
+    pub fn describe(&self, index: u8) -> Option<&'static Description> {
+        Some(self.list.get(usize::from(index))?.describe())
     }
 
     /// Whether a service or a label has been left out since the last call.

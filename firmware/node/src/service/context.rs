@@ -6,18 +6,29 @@ use crate::base::events::{EventError, Origin};
 use crate::base::tasks::Task;
 use crate::base::{Env, Level, SaveError};
 use crate::cluster::Cluster;
+use crate::entity::Table;
 use crate::parts::Parts;
 
 /// The node, as a service sees it during a call.
 pub struct Context<'a> {
-    env: Env<'a>,
+    pub(super) env: Env<'a>,
     cluster: &'a mut Cluster,
+    pub(super) entities: &'a Table,
+    /// The place in the app of the service that is being called.
+    pub(super) service: u8,
     is_online: bool,
 }
 
 impl<'a> Context<'a> {
-    pub(crate) fn new(env: &'a mut Env<'_>, parts: &'a mut Parts) -> Self {
-        Self { env: env.reborrow(), cluster: &mut parts.cluster, is_online: parts.wifi.is_joined() }
+    #[inline(never)]
+    pub(crate) fn new(env: &'a mut Env<'_>, parts: &'a mut Parts, service: usize) -> Self {
+        Self {
+            env: env.reborrow(),
+            cluster: &mut parts.cluster,
+            entities: &parts.entities,
+            service: service as u8,
+            is_online: parts.wifi.is_joined(),
+        }
     }
 }
 

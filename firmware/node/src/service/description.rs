@@ -1,10 +1,12 @@
 use spore_protocol::config::Setting;
 use spore_protocol::raw;
 
+use super::entity_hooks::EntityHooks;
 use crate::base::tasks::Task;
+use crate::entity::Entity;
 use crate::http::{Endpoint, File};
 
-/// The routes, tasks, events, files and settings of a service. Keep it in a `static`.
+/// The entities, routes, tasks, events, files and settings of a service. Keep it in a `static`.
 #[derive(Clone, Copy, Debug)]
 pub struct Description {
     pub(crate) name: &'static str,
@@ -13,11 +15,23 @@ pub struct Description {
     pub(crate) events: &'static [&'static str],
     pub(crate) files: &'static [File],
     pub(crate) settings: &'static [Setting],
+    /// `Description::entities` sets these two. It is beside the routes that the hooks lead to.
+    pub(crate) entities: &'static [&'static Entity],
+    pub(crate) entity_hooks: Option<&'static EntityHooks>,
 }
 
 impl Description {
     pub const fn new(name: &'static str) -> Self {
-        Self { name, endpoints: &[], tasks: &[], events: &[], files: &[], settings: &[] }
+        Self {
+            name,
+            endpoints: &[],
+            tasks: &[],
+            events: &[],
+            files: &[],
+            settings: &[],
+            entities: &[],
+            entity_hooks: None,
+        }
     }
 
     pub const fn endpoints(self, endpoints: &'static [Endpoint]) -> Self {

@@ -4,6 +4,7 @@ use super::context::Context;
 use super::description::Description;
 use crate::base::events::Event;
 use crate::base::tasks::Task;
+use crate::entity::Command;
 use crate::http::{Cursor, Endpoint, Refused, Reply, Request, Stream};
 
 /// A feature of a node: routes, tasks and event handlers around some state.
@@ -16,6 +17,12 @@ pub trait Service {
 
     /// Runs once, after the settings are loaded and before Wi-Fi is up.
     fn start(&mut self, cx: &mut Context<'_>) {}
+
+    /// Carries out a command for one of the described [entities](crate::entity), and publishes the
+    /// value that results. An error refuses the command, and tells its sender why.
+    fn command(&mut self, command: &Command<'_>, cx: &mut Context<'_>) -> Result<(), &'static str> {
+        Err("its service takes no commands")
+    }
 
     /// Answers a request whose declared parameters have been checked.
     fn request(

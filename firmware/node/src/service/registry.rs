@@ -1,6 +1,7 @@
 //! The descriptions of the services that have started.
 
 use super::description::Description;
+use super::entity_hooks::EntityHooks;
 use crate::base::tasks::TaskId;
 use crate::base::{Env, Level, capacity};
 use crate::http::Endpoint;
@@ -38,12 +39,24 @@ impl Registry {
         }
     }
 
-    /// Counts through the endpoints of all services.
+    /// `None` unless a service has entities.
+    #[inline(never)]
+    pub fn entity_hooks(&self) -> Option<&'static EntityHooks> {
+        self.0.iter().find_map(|description| description.entity_hooks)
+    }
+
+    /// Counts through the endpoints of all services. Those for entities follow the first service
+    /// that has any, so that a service that starts later only adds to the end.
     pub fn endpoint(&self, mut index: usize) -> Option<&'static Endpoint> {
+        let mut has_entities = false;
         for description in &self.0 {
-            match index.checked_sub(description.endpoints.len()) {
-                Some(beyond) => index = beyond,
-                None => return description.endpoints.get(index),
+            let hooks = description.entity_hooks.filter(|_| !has_entities);
+            has_entities |= hooks.is_some();
+            for endpoints in [description.endpoints, hooks.map_or(&[], |hooks| hooks.endpoints)] {
+                match index.checked_sub(endpoints.len()) {
+                    Some(beyond) => index = beyond,
+                    None => return endpoints.get(index),
+                }
             }
         }
         None
