@@ -134,6 +134,7 @@ impl Device {
             self.board.ended = Some(ResetReason::Crash);
         }
         if self.is_up() {
+            self.board.world.state().wiring.skip_boot();
             self.board.world.begin_turn();
             app(self);
             // The engine keeps running after the app returns, so the node can still be updated.

@@ -9,18 +9,27 @@ use spore_parts::{Circuit, Drive};
 
 /// About what a call that sets or reads a pin takes on the chip.
 const ACCESS_NS: u64 = 250;
+/// Parts count on the time that a chip takes to boot, which a desktop node skips.
+const BOOT: Duration = Duration::from_millis(100);
 
 #[derive(Debug)]
 pub(crate) struct Wiring {
     pub circuit: Circuit,
     started: Instant,
+    skipped: Duration,
     turn_ns: u64,
     longest_turn_ns: u64,
 }
 
 impl Default for Wiring {
     fn default() -> Self {
-        Self { circuit: Circuit::new(), started: Instant::now(), turn_ns: 0, longest_turn_ns: 0 }
+        Self {
+            circuit: Circuit::new(),
+            started: Instant::now(),
+            skipped: Duration::ZERO,
+            turn_ns: 0,
+            longest_turn_ns: 0,
+        }
     }
 }
 
@@ -43,12 +52,20 @@ impl Wiring {
 
     /// How far this clock is ahead of real time.
     pub fn lead(&self) -> Duration {
-        Duration::from_nanos(self.circuit.now()).saturating_sub(self.started.elapsed())
+        Duration::from_nanos(self.circuit.now()).saturating_sub(self.real_time())
     }
 
     pub fn begin_turn(&mut self) {
         self.turn_ns = 0;
-        self.circuit.advance_to(self.started.elapsed().as_nanos() as u64);
+        self.circuit.advance_to(self.real_time().as_nanos() as u64);
+    }
+
+    pub fn skip_boot(&mut self) {
+        self.skipped += BOOT;
+    }
+
+    fn real_time(&self) -> Duration {
+        self.started.elapsed() + self.skipped
     }
 
     pub fn longest_turn(&self) -> Duration {

@@ -5,8 +5,19 @@
 
 #![forbid(unsafe_code)]
 
+mod bme280;
 mod circuit;
+mod dht22;
+mod ds18b20;
+mod i2c;
+mod one_wire;
 mod part;
+mod spi;
 
+pub use bme280::Bme280;
 pub use circuit::{Attached, Circuit, Drive};
+pub use dht22::Dht22;
+pub use ds18b20::Ds18b20;
+pub use i2c::{I2cTarget, OnI2c};
 pub use part::{MS, Part, US, Wires};
+pub use spi::{OnSpi, SpiTarget};
