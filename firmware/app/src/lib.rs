@@ -12,11 +12,15 @@
 #![no_std]
 
 #[cfg(target_arch = "xtensa")]
-pub use spore_esp8266::{Adc, AdcPin, Device, Input, Output, Strip, main};
-pub use spore_hal::{Edge, I2cError};
+pub use spore_esp8266::{
+    Adc, AdcPin, Delay, Device, I2c, Input, OpenDrain, Output, PulseCounter, Pwm, Spi, Strip,
+    Waveform, main,
+};
+pub use spore_hal::{Edge, I2cError, Step};
 #[cfg(not(target_arch = "xtensa"))]
 pub use spore_host::{
-    Adc, AdcPin, Delay, Device, I2c, Input, OpenDrain, Output, PulseCounter, Pwm, Spi, Strip, main,
+    Adc, AdcPin, Delay, Device, I2c, Input, OpenDrain, Output, PulseCounter, Pwm, Spi, Strip,
+    Waveform, main,
 };
 pub use spore_node::*;
 #[cfg(not(target_arch = "xtensa"))]

@@ -63,6 +63,46 @@
     atomic 2, l16ui, s16i
     atomic 4, l32i, s32i
 
+/* Each of the next three has a section of its own, so that only an app that calls it has it. */
+
+/* spore_mask_interrupts() returns those that were on. Raising the CPU's level would not do: the ROM
+   lowers that whenever a byte is read from flash. The cycle counter's interrupt stays as it is,
+   which is off on the chip, and the watchdog in the emulator. */
+    .section .irom0.text.mask, "ax", @progbits
+    function spore_mask_interrupts
+    rsil    a4, 15
+    rsr.intenable a2
+    movi    a3, 1 << 6
+    and     a3, a2, a3
+    wsr.intenable a3
+    wsr.ps  a4
+    rsync
+    ret
+
+/* spore_unmask_interrupts(which) */
+    .section .irom0.text.unmask, "ax", @progbits
+    function spore_unmask_interrupts
+    rsil    a4, 15
+    rsr.intenable a3
+    or      a3, a3, a2
+    wsr.intenable a3
+    wsr.ps  a4
+    rsync
+    ret
+
+/* spore_wait(cycles_at_80_mhz) */
+    .section .iram.wait.text, "ax", @progbits
+    function spore_wait
+    rsr.ccount a3
+    movi    a4, spore_dport
+    l32i    a4, a4, 0x14            /* bit 0 is what system_update_cpu_freq sets for 160 MHz */
+    bbci    a4, 0, 1f
+    slli    a2, a2, 1
+1:  rsr.ccount a4
+    sub     a4, a4, a3
+    bltu    a4, a2, 1b
+    ret
+
     .section .iram.text, "ax", @progbits
 
 /* spore_send_ws2812(bytes, len, pin_mask, cycles_per_200_ns), most significant bit first.

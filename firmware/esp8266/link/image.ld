@@ -10,6 +10,9 @@ MEMORY
   stand_in : ORIGIN = 0x3FF80000, LENGTH = 256K
 }
 
+/* Registers, unless the stand-in has a variable in their place. */
+PROVIDE(spore_dport = 0x3FF00000);
+
 ENTRY(call_user_start)
 EXTERN(_DebugExceptionVector _NMIExceptionVector _KernelExceptionVector)
 EXTERN(_UserExceptionVector _DoubleExceptionVector)
@@ -39,6 +42,10 @@ SECTIONS
     spore_descriptor = .;
     LONG(0)
     . = spore_descriptor + 128;
+    /* What an open-drain pin reads into the cache. */
+    spore_timed_start = .;
+    app.o(.literal.timed.* .text.timed.*)
+    spore_timed_end = .;
     app.o(.literal .literal.* .text .text.*)
     board.o(.irom0.text .irom0.text.* .irom.rodata)
     /* The SDK's constants must be in RAM. Ours need not: it emulates narrow loads from flash. */
@@ -94,6 +101,7 @@ SECTIONS
     KEEP(*(.DoubleExceptionVector.text))
     . = ALIGN(16) + 16;
     *(.iram.text)
+    *(.iram.*.literal .iram.*.text)
     *(.literal .text .literal.* .text.*)
     . = ALIGN(4);
     _lit4_end = .;

@@ -45,6 +45,8 @@ void uart_div_modify(uint8_t uart, uint32_t divisor);
 STATUS uart_tx_one_char(uint8_t byte);
 void gpio_output_set(uint32_t set, uint32_t clear, uint32_t enable, uint32_t disable);
 uint32_t gpio_input_get(void);
+void ets_isr_attach(int interrupt, void (*handler)(void *), void *argument);
+void ets_isr_unmask(uint32_t interrupts);
 
 uint8_t wifi_get_opmode(void);
 bool wifi_set_opmode_current(uint8_t mode);

@@ -13,6 +13,7 @@
 #define err_t espconn_err_t
 #include "espconn.h"
 #undef err_t
+#include "gpio.h"
 #include "mem.h"
 #include "osapi.h"
 #include "user_interface.h"

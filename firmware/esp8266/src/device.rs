@@ -2,11 +2,15 @@
 
 use core::cell::RefCell;
 
+use spore_hal::Edge;
 use spore_node::{App, Node};
 
 use crate::sdk::system::system_get_time;
 use crate::shared::Shared;
-use crate::{Adc, Chip, Input, Output, Strip, coroutine, network, serial, system};
+use crate::{
+    Adc, Chip, Delay, I2c, Input, OpenDrain, Output, PulseCounter, Pwm, Spi, Strip, Waveform,
+    coroutine, network, serial, system,
+};
 
 /// Much less than the 71 minutes after which the SDK's clock wraps, so no wrap is missed.
 const LONGEST_SLEEP_MS: u32 = 1000;
@@ -34,7 +38,7 @@ impl Device {
     /// The pin floats, as it has since reset, until it is first set.
     ///
     /// # Panics
-    /// Like [`input`](Self::input) and [`strip`](Self::strip), on a pin that the chip lacks or that
+    /// Like the other methods that take a pin, on a pin that the chip lacks or that
     /// its flash uses: only 0 to 5 and 12 to 16 are free.
     pub fn output(&mut self, pin: u8) -> Output {
         Output::new(pin)
@@ -52,6 +56,40 @@ impl Device {
     /// A WS2812 strip, on any free pin but 16.
     pub fn strip(&mut self, pin: u8) -> Strip {
         Strip::new(pin)
+    }
+
+    /// A pin that is pulled low or let go of, as 1-Wire needs. It starts let go.
+    pub fn open_drain(&mut self, pin: u8) -> OpenDrain {
+        OpenDrain::new(pin)
+    }
+
+    pub fn delay(&mut self) -> Delay {
+        Delay(())
+    }
+
+    /// An I2C bus at up to 100 kHz.
+    pub fn i2c(&mut self, sda: u8, scl: u8) -> I2c {
+        I2c::new(self.open_drain(sda), self.open_drain(scl), self.delay())
+    }
+
+    /// An SPI bus in mode 0, at up to 1 MHz.
+    pub fn spi(&mut self, sck: u8, mosi: u8, miso: Option<u8>) -> Spi {
+        Spi::new(self.output(sck), self.output(mosi), miso.map(Input::new), self.delay())
+    }
+
+    /// At 1 to 10,000 Hz, on any free pin but 16. It starts low.
+    pub fn pwm(&mut self, pin: u8, hertz: u32) -> Pwm {
+        Pwm::new(pin, hertz)
+    }
+
+    /// On any free pins but 16. Each floats until a step sets it.
+    pub fn waveform<const N: usize>(&mut self, pins: &[u8]) -> Waveform<N> {
+        Waveform::new(pins)
+    }
+
+    /// On any free pin but 16.
+    pub fn pulse_counter(&mut self, pin: u8, edge: Edge) -> PulseCounter {
+        PulseCounter::new(pin, edge)
     }
 
     /// Runs the node until it restarts.

@@ -37,7 +37,31 @@ fn claim(pin: u8, pull: u32) {
     Register::io_mux(mux).modify(FUNCTION_BITS | pull, function | pull);
 }
 
-fn is_high(pin: u8) -> bool {
+/// Gives the pin's bit.
+pub(crate) fn claim_for_interrupts(pin: u8) -> u32 {
+    if pin == RTC_PIN {
+        crate::serial::line("pin 16 cannot have PWM, a waveform or a pulse counter");
+        panic!();
+    }
+    claim(pin, 0);
+    1 << pin
+}
+
+pub(crate) fn make_input(pin: u8) {
+    claim(pin, PULL_UP);
+    release(pin);
+}
+
+#[inline(always)]
+pub(crate) fn release(pin: u8) {
+    match pin {
+        RTC_PIN => Register::RTC_GPIO_ENABLE.modify(1, 0),
+        _ => gpio_output_set(0, 0, 0, 1 << pin),
+    }
+}
+
+#[inline(always)]
+pub(crate) fn is_high(pin: u8) -> bool {
     match pin {
         RTC_PIN => Register::RTC_GPIO_IN.read() & 1 != 0,
         _ => gpio_input_get() >> pin & 1 != 0,
@@ -101,11 +125,7 @@ pub struct Input {
 
 impl Input {
     pub(crate) fn new(pin: u8) -> Self {
-        claim(pin, PULL_UP);
-        match pin {
-            RTC_PIN => Register::RTC_GPIO_ENABLE.modify(1, 0),
-            _ => gpio_output_set(0, 0, 0, 1 << pin),
-        }
+        make_input(pin);
         Self { pin }
     }
 }

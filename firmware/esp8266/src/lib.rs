@@ -2,20 +2,24 @@
 //! other CPU it is empty.
 //!
 //! The app and the engine run as one coroutine on a stack of their own. The SDK's callbacks run only
-//! while that coroutine is suspended or inside an SDK call, and they only queue and wake it. No
-//! interrupt handler touches this crate's state.
+//! while that coroutine is suspended or inside an SDK call, and they only queue and wake it. The two
+//! interrupt handlers touch only their own `interrupts::List`.
 
 #![no_std]
 #![cfg(target_arch = "xtensa")]
 
 mod adc;
 mod coroutine;
+mod delay;
 mod device;
 mod flash;
 mod gpio;
+mod interrupts;
 mod memory;
 mod network;
+mod open_drain;
 mod partitions;
+mod pulses;
 mod radio;
 mod register;
 mod sdk;
@@ -25,11 +29,21 @@ mod start;
 mod strip;
 mod system;
 mod watchdog;
+mod waveform;
 
 pub use adc::{Adc, AdcPin};
+pub use delay::Delay;
 pub use device::Device;
 pub use gpio::{Input, Output};
+pub use open_drain::OpenDrain;
+pub use pulses::PulseCounter;
 pub use strip::Strip;
+pub use waveform::{Pwm, Waveform};
+
+/// An I2C bus.
+pub type I2c = spore_hal::I2c<OpenDrain, Delay>;
+/// An SPI bus.
+pub type Spi = spore_hal::Spi<Output, Input, Delay>;
 
 /// The [`Board`](spore_node::board::Board). Its state is in statics, where callbacks reach it.
 struct Chip;

@@ -18,6 +18,7 @@ const RESTART_TIMEOUT_US: u32 = 2_000_000;
 
 static FACTS: Shared<Cell<Option<Facts>>> = Shared(Cell::new(None));
 static RESTART_INTO: Shared<Cell<Option<Slot>>> = Shared(Cell::new(None));
+static BEFORE_RESTART: Shared<Cell<Option<fn()>>> = Shared(Cell::new(None));
 
 impl System for Chip {
     /// Read once, because the SDK reports the other slot as soon as a switch is asked for.
@@ -98,10 +99,17 @@ fn read_facts() -> Facts {
     }
 }
 
+pub(crate) fn before_restart(last_step: fn()) {
+    BEFORE_RESTART.set(Some(last_step));
+}
+
 /// The SDK calls this just before it restarts. By then it has recorded a bite of its software
 /// watchdog as a requested restart, so a restart that the engine did not ask for is such a bite.
 #[unsafe(no_mangle)]
 extern "C" fn system_restart_hook(recorded: &mut rst_info) {
+    if let Some(last_step) = BEFORE_RESTART.get() {
+        last_step();
+    }
     if recorded.reason == REASON_SOFT_RESTART && RESTART_INTO.get().is_none() {
         recorded.reason = REASON_SOFT_WDT_RST;
         let len = size_of::<rst_info>() as u16;

@@ -192,5 +192,15 @@ void gpio_output_set(uint32_t set, uint32_t clear, uint32_t enable, uint32_t dis
 /* Whatever is not driven is pulled up. */
 uint32_t gpio_input_get(void) { return (high_pins | ~driven_pins) & 0xFFFF; }
 
+/* Registers at an address where QEMU has no memory. */
+uint32_t spore_dport[6];
+
+/* No pin and no timer ever interrupts, so a handler is only checked. */
+void ets_isr_attach(int interrupt, void (*handler)(void *), void *argument) {
+    RULE((uint32_t)handler - 0x40100000 < 0x8000, "an interrupt's handler must be in IRAM");
+}
+
+void ets_isr_unmask(uint32_t interrupts) {}
+
 /* A steady 0.72 V. */
 uint16_t system_adc_read(void) { return 737; }

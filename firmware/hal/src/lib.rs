@@ -6,11 +6,18 @@
 #![no_std]
 #![forbid(unsafe_code)]
 
+mod debounce;
 mod i2c;
 mod spi;
+mod waveform;
 
+#[doc(hidden)]
+pub use debounce::Debounce;
 pub use i2c::{I2c, I2cError};
 pub use spi::Spi;
+pub use waveform::Step;
+#[doc(hidden)]
+pub use waveform::{FASTEST_PWM, pwm_steps};
 
 /// Which changes of a pin count as a pulse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -10,7 +10,8 @@ use spore_parts::Drive;
 
 use crate::board::Desktop;
 use crate::{
-    Adc, Delay, Error, I2c, Input, OpenDrain, Output, PulseCounter, Pwm, Spi, Strip, bootloader,
+    Adc, Delay, Error, I2c, Input, OpenDrain, Output, PulseCounter, Pwm, Spi, Strip, Waveform,
+    bootloader,
 };
 
 /// The board, with the engine on it.
@@ -62,8 +63,13 @@ impl Device {
         Pwm::new(self.board.world.clone(), pin)
     }
 
+    /// Each pin floats until a step sets it.
+    pub fn waveform<const N: usize>(&mut self, pins: &[u8]) -> Waveform<N> {
+        Waveform::new(self.board.world.clone(), pins)
+    }
+
     pub fn pulse_counter(&mut self, pin: u8, edge: Edge) -> PulseCounter {
-        PulseCounter::new(self.board.world.clone(), pin, edge)
+        PulseCounter::new(&self.board.world, pin, edge)
     }
 
     /// Runs the node until it restarts.

@@ -17,9 +17,11 @@ mod net;
 mod options;
 mod pins;
 mod program;
+mod pulses;
 mod radio;
 mod running;
 mod signals;
+mod waveform;
 mod wiring;
 mod world;
 
@@ -36,11 +38,13 @@ pub use pins::{Adc, AdcPin, Input, Output, Strip};
 pub use program::parse_peer;
 #[doc(hidden)]
 pub use program::{run_program, run_wired_program};
+pub use pulses::PulseCounter;
 pub use radio::WifiNetwork;
 pub use running::{Running, spawn, spawn_wired};
-pub use signals::{Delay, I2c, OpenDrain, PulseCounter, Pwm, Spi};
+pub use signals::{Delay, I2c, OpenDrain, Pwm, Spi};
 #[doc(hidden)]
 pub use spore_parts::Circuit;
+pub use waveform::Waveform;
 
 /// The board that a desktop node's images are made for.
 pub const BOARD: &str = "desktop";

@@ -1,4 +1,4 @@
-//! Open-drain pins, delays, buses, PWM and pulse counters, on the node's [`Wiring`](crate::wiring).
+//! Open-drain pins, delays, buses and PWM, on the node's [`Wiring`](crate::wiring).
 
 use std::convert::Infallible;
 use std::time::Duration;
@@ -6,7 +6,6 @@ use std::time::Duration;
 use embedded_hal::delay::DelayNs;
 use embedded_hal::digital::{self, InputPin, OutputPin, StatefulOutputPin};
 use embedded_hal::pwm::{self, SetDutyCycle};
-use spore_hal::Edge;
 use spore_parts::Drive;
 
 use crate::world::World;
@@ -124,34 +123,5 @@ impl SetDutyCycle for Pwm {
             self.world.log(&format!("GPIO{} is high {:.1}% of the time", self.pin, share * 100.0));
         }
         Ok(())
-    }
-}
-
-/// Counts the edges on a GPIO, however short the pulses are. The pin is pulled up.
-#[derive(Debug)]
-pub struct PulseCounter {
-    world: World,
-    pin: u8,
-    edge: Edge,
-    at_start: u32,
-}
-
-impl PulseCounter {
-    pub(crate) fn new(world: World, pin: u8, edge: Edge) -> Self {
-        world.state().wiring.drive(pin, Drive::Released);
-        let counter = Self { world, pin, edge, at_start: 0 };
-        Self { at_start: counter.count(), ..counter }
-    }
-
-    /// The edges since the counter was made. The count wraps.
-    pub fn count(&self) -> u32 {
-        let circuit = &self.world.state().wiring.circuit;
-        let (rises, falls) = (circuit.rises(self.pin), circuit.falls(self.pin));
-        let edges = match self.edge {
-            Edge::Rising => rises,
-            Edge::Falling => falls,
-            Edge::Both => rises.wrapping_add(falls),
-        };
-        edges.wrapping_sub(self.at_start)
     }
 }

@@ -7,6 +7,8 @@ use std::time::{Duration, Instant};
 
 use spore_parts::{Circuit, Drive};
 
+use crate::waveform::Players;
+
 /// About what a call that sets or reads a pin takes on the chip.
 const ACCESS_NS: u64 = 250;
 /// Parts count on the time that a chip takes to boot, which a desktop node skips.
@@ -15,6 +17,7 @@ const BOOT: Duration = Duration::from_millis(100);
 #[derive(Debug)]
 pub(crate) struct Wiring {
     pub circuit: Circuit,
+    pub players: Players,
     started: Instant,
     skipped: Duration,
     turn_ns: u64,
@@ -25,6 +28,7 @@ impl Default for Wiring {
     fn default() -> Self {
         Self {
             circuit: Circuit::new(),
+            players: Players::default(),
             started: Instant::now(),
             skipped: Duration::ZERO,
             turn_ns: 0,
@@ -47,7 +51,7 @@ impl Wiring {
     pub fn spend(&mut self, ns: u64) {
         self.turn_ns += ns;
         self.longest_turn_ns = self.longest_turn_ns.max(self.turn_ns);
-        self.circuit.advance_to(self.circuit.now() + ns);
+        self.players.play_until(self.circuit.now() + ns, &mut self.circuit);
     }
 
     /// How far this clock is ahead of real time.
@@ -57,7 +61,7 @@ impl Wiring {
 
     pub fn begin_turn(&mut self) {
         self.turn_ns = 0;
-        self.circuit.advance_to(self.real_time().as_nanos() as u64);
+        self.players.play_until(self.real_time().as_nanos() as u64, &mut self.circuit);
     }
 
     pub fn skip_boot(&mut self) {

@@ -13,5 +13,6 @@ mod pixels;
 mod recovery;
 mod rules;
 mod scarcity;
+mod signals;
 mod tools;
 mod vectors;

@@ -11,6 +11,10 @@ const REDIRECTED: [(&str, &str); 3] =
     [("memcpy", "spore_memcpy"), ("memcmp", "spore_memcmp"), ("bcmp", "spore_memcmp")];
 /// Never an argument, and never preserved across a call.
 const SCRATCH: [&str; 4] = ["a8", "a9", "a10", "a11"];
+/// How the names of the sections begin that the linker script gathers for open-drain pins.
+const TIMED: &str = ".text.timed.";
+/// A wrapper has up to this many lines, of which about ten are directives.
+const SHORT_LINES: usize = 56;
 
 pub(super) struct Function<'a> {
     pub name: &'a str,
@@ -58,24 +62,76 @@ impl<'a> Program<'a> {
         Self { functions, data }
     }
 
+    /// A function or a constant in flash that an interrupt's handler uses, if there is one.
+    pub fn flash_used_by_handlers(&self) -> Option<&'a str> {
+        let handlers = self.functions.iter().filter(|function| function.is_handler());
+        handlers.flat_map(|handler| handler.literals.values().copied()).find(|value| {
+            value.starts_with(".L")
+                || REDIRECTED.iter().any(|(name, _)| name == value)
+                || self.functions.iter().any(|it| it.name == *value && !it.is_handler())
+        })
+    }
+
     pub fn for_gnu(&self) -> String {
-        let names = self.functions.iter().map(|function| function.name);
+        let in_flash = self.functions.iter().filter(|function| !function.is_handler());
+        let names = in_flash.map(|function| function.name);
         // All of these lie together in flash, within the reach of a direct call.
         let near: BTreeSet<&str> = names.chain(["abort"]).collect();
-        let mut text = String::new();
-        self.functions.iter().for_each(|function| function.write(&near, &mut text));
+        let (timed, mut text) = (self.timed(), String::new());
+        for function in &self.functions {
+            function.write(&near, timed.contains(function.name), &mut text);
+        }
         text + &self.data.join("\n") + "\n"
+    }
+
+    /// The functions that may run between two edges of an open-drain pin, which the board reads into
+    /// the flash cache beforehand: the pin's own, their callers, and the short ones that those call.
+    /// A short caller may be a mere wrapper, so its callers count too.
+    fn timed(&self) -> BTreeSet<&str> {
+        let own = self.functions.iter().filter(|function| function.lines[0].contains(TIMED));
+        let mut timed: Vec<&Function<'_>> = own.collect();
+        let own = timed.len();
+        let mut gather = |joins: &dyn Fn(usize, &Function<'_>, &Function<'_>) -> bool| {
+            let mut index = 0;
+            while let Some(&member) = timed.get(index) {
+                for other in self.functions.iter().filter(|other| joins(index, member, other)) {
+                    if !timed.iter().any(|known| known.name == other.name) {
+                        timed.push(other);
+                    }
+                }
+                index += 1;
+            }
+        };
+        gather(&|index, member, other| (index < own || member.is_short()) && other.uses(member));
+        gather(&|_, member, other| member.uses(other) && other.is_short());
+        timed.iter().map(|function| function.name).collect()
     }
 }
 
 impl Function<'_> {
+    /// Whether it is an interrupt's handler, which the board keeps in IRAM.
+    pub fn is_handler(&self) -> bool {
+        split(self.lines[0]).1.starts_with(".iram.")
+    }
+
+    fn is_short(&self) -> bool {
+        self.lines.len() <= SHORT_LINES
+    }
+
+    fn uses(&self, other: &Function<'_>) -> bool {
+        self.literals.values().any(|value| *value == other.name)
+    }
+
     fn literal(&self, label: &str) -> Option<&str> {
         let value = *self.literals.get(label)?;
         Some(REDIRECTED.iter().find(|(from, _)| *from == value).map_or(value, |(_, to)| to))
     }
 
-    fn write(&self, near: &BTreeSet<&str>, text: &mut String) {
+    fn write(&self, near: &BTreeSet<&str>, is_timed: bool, text: &mut String) {
         let mut lines: Vec<String> = self.lines.iter().map(|line| shorten_move(line)).collect();
+        if is_timed && !lines[0].contains(TIMED) {
+            lines[0] = lines[0].replacen(".text.", TIMED, 1);
+        }
         for at in 1..lines.len() {
             adjust_stack_directly(&mut lines, at);
             self.call_directly(&mut lines, at, near);
@@ -154,6 +210,44 @@ mod tests {
         let lines: Vec<_> = lines.map(|line| line.trim().replace('\t', " ")).collect();
         assert_eq!(lines[0], ".section .text.f");
         lines[1..].join("; ")
+    }
+
+    #[test]
+    fn a_pins_driver_is_gathered_with_its_wrappers_and_no_more() {
+        let function = |section: &str, length: usize, callees: &[&str]| {
+            let name = section.trim_start_matches("timed.");
+            let pool: String =
+                callees.iter().map(|to| format!("\t.literal .L{to}, {to}\n")).collect();
+            let body = "\tnop\n".repeat(length);
+            format!(
+                "{pool}\t.section\t.text.{section}\n{body}\t.size\t{name}, .Lfunc_end0-{name}\n"
+            )
+        };
+        let text = [
+            function("timed.set_low", 100, &[]),
+            function("wrapper", 5, &["set_low"]),
+            function("driver", 100, &["wrapper", "pause", "checksum"]),
+            function("pause", 5, &["delay"]),
+            function("delay", 5, &[]),
+            function("checksum", 100, &[]),
+            function("service", 100, &["driver", "pause"]),
+        ];
+        let result = Program::parse(&text.concat()).for_gnu();
+        let timed: Vec<_> = result.lines().filter_map(|it| Some(it.split_once(TIMED)?.1)).collect();
+        assert_eq!(timed, ["set_low", "wrapper", "driver", "pause", "delay"]);
+    }
+
+    #[test]
+    fn a_handler_may_use_nothing_in_flash() {
+        for (used, is_in_flash) in
+            [("f", true), (".Lswitch.table", true), ("memcpy", true), ("gpio_input_get", false)]
+        {
+            let text = format!(
+                "\t.section\t.text.f\n\t.size\tf, .Lfunc_end0-f\n\t.literal .L1, {used}\n\
+                 \t.section\t.iram.h.text\n\t.size\th, .Lfunc_end1-h\n"
+            );
+            assert_eq!(Program::parse(&text).flash_used_by_handlers(), is_in_flash.then_some(used));
+        }
     }
 
     #[test]

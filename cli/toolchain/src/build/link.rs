@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use spore_protocol::layout::Slot;
 use tempfile::TempDir;
 
@@ -41,6 +41,12 @@ impl<'a> Linker<'a> {
     ) -> Result<Self> {
         let work = TempDir::new().context("cannot make a temporary folder")?;
         let program = Program::parse(&compiled.assembly);
+        if let Some(name) = program.flash_used_by_handlers() {
+            bail!(
+                "this compiler left {name} in flash, where an interrupt needs it while the flash is \
+                 off. No bundle was written: build with Rust 1.96, and report this"
+            );
+        }
         let stack = stack::needed(&program)? + extra_stack;
         let linker = Self { work, board: &compiled.board, target, sdk, stack };
         linker.write("app.s", &program.for_gnu())?;

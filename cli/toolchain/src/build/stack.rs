@@ -15,6 +15,8 @@ const ENGINE_DEPTH: u32 = 7_056;
 /// Interrupt and exception handlers run on the same stack. Nested, the SDK's take about 1,040 bytes.
 const INTERRUPT_MARGIN: u32 = 1_200;
 const ENGINE: u32 = ENGINE_DEPTH + INTERRUPT_MARGIN;
+/// What the ROM saves for each interrupt. The board's can come on top of the SDK's, and of each other.
+const INTERRUPT_FRAME: u32 = 256;
 const APP: &str = "spore_main";
 /// Part of a mangled name.
 const STEP: &str = "6Device4step";
@@ -27,7 +29,9 @@ pub(super) fn needed(program: &Program<'_>) -> Result<u32> {
         "the app never calls `Device::run` or `Device::step`, so it could not be updated again. No \
          bundle was written",
     )?;
-    Ok(ENGINE + app)
+    let handlers = program.functions.iter().filter(|function| function.is_handler());
+    let handlers: u32 = handlers.map(|handler| INTERRUPT_FRAME + frame_size(handler.frame)).sum();
+    Ok(ENGINE + app + handlers)
 }
 
 /// The deepest chain of frames from this function that ends in `Device::step`, if there is one.
@@ -91,6 +95,13 @@ mod tests {
             function("serve", r#".ascii "\220\n""#, &[STEP]),
         ];
         assert_eq!(needed(&Program::parse(&text.concat())).unwrap(), ENGINE + 32 + 1296);
+    }
+
+    #[test]
+    fn leaves_room_for_each_of_the_boards_interrupts() {
+        let handler = function("play", ".byte\t48", &[]).replace(".text.play", ".iram.play.text");
+        let text = function(APP, ".byte\t32", &[STEP]) + &handler;
+        assert_eq!(needed(&Program::parse(&text)).unwrap(), ENGINE + 32 + INTERRUPT_FRAME + 48);
     }
 
     #[test]

@@ -1,4 +1,4 @@
-//! Start-up, tasks, timers, the heap, flash, and the ROM's pin and serial routines.
+//! Start-up, tasks, timers, the heap, flash, and the ROM's pin, serial and interrupt routines.
 
 use core::ffi::{c_char, c_void};
 
@@ -20,6 +20,17 @@ pub(crate) const UPGRADE_FLAG_FINISH: u8 = 2;
 pub(crate) const SPI_FLASH_RESULT_OK: u32 = 0;
 pub(crate) const USER_TASK_PRIO_0: u8 = 0;
 pub(crate) const UART_CLK_FREQ: u32 = 80_000_000;
+
+pub(crate) const ETS_GPIO_INUM: i32 = 4;
+pub(crate) const ETS_FRC_TIMER1_INUM: i32 = 9;
+/// The bit that the SDK's `TM1_EDGE_INT_ENABLE` sets.
+pub(crate) const TM1_EDGE_INT: u32 = 2;
+pub(crate) const GPIO_PIN_INT_TYPE_MASK: u32 = 0x380;
+pub(crate) const GPIO_PIN_INT_TYPE_LSB: u32 = 7;
+pub(crate) const GPIO_PIN_INTR_DISABLE: u32 = 0;
+pub(crate) const GPIO_PIN_INTR_POSEDGE: u32 = 1;
+pub(crate) const GPIO_PIN_INTR_NEGEDGE: u32 = 2;
+pub(crate) const GPIO_PIN_INTR_ANYEDGE: u32 = 3;
 
 #[repr(C)]
 pub(crate) struct rst_info {
@@ -105,4 +116,11 @@ unsafe extern "C" {
     pub(crate) safe fn uart_tx_one_char(byte: u8) -> u32;
     pub(crate) safe fn gpio_output_set(set: u32, clear: u32, enable: u32, disable: u32);
     pub(crate) safe fn gpio_input_get() -> u32;
+
+    pub(crate) fn ets_isr_attach(
+        interrupt: i32,
+        handler: extern "C" fn(*mut c_void),
+        argument: *mut c_void,
+    );
+    pub(crate) safe fn ets_isr_unmask(interrupts: u32);
 }

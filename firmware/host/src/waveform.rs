@@ -1,0 +1,101 @@
+//! Waveforms, whose steps are taken as the clock of the node's wiring moves on.
+
+use spore_hal::Step;
+use spore_parts::{Circuit, Drive, US};
+
+use crate::world::World;
+
+/// About what a step takes on the chip.
+const STEP_NS: u64 = 500;
+
+/// Pins that repeat `N` steps, whatever else the node is doing.
+#[derive(Debug)]
+pub struct Waveform<const N: usize> {
+    world: World,
+    place: usize,
+}
+
+impl<const N: usize> Waveform<N> {
+    pub(crate) fn new(world: World, pins: &[u8]) -> Self {
+        const { assert!(N > 0, "a waveform needs a step") };
+        assert!(pins.iter().all(|&pin| pin < 16), "only pins 0 to 15 can have a waveform");
+        let place = world.state().wiring.players.add(pins);
+        Self { world, place }
+    }
+
+    /// Repeats these steps from the end of the current round. If none of them holds, they are taken
+    /// once. They change only this waveform's pins.
+    pub fn repeat(&mut self, steps: &[Step; N]) {
+        let wiring = &mut self.world.state().wiring;
+        let player = &mut wiring.players.0[self.place];
+        player.news = Some(steps.to_vec());
+        player.due.get_or_insert(wiring.circuit.now());
+    }
+}
+
+/// The pins float again.
+impl<const N: usize> Drop for Waveform<N> {
+    fn drop(&mut self) {
+        let wiring = &mut self.world.state().wiring;
+        for pin in std::mem::take(&mut wiring.players.0[self.place]).pins {
+            wiring.circuit.drive(pin, Drive::Released);
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+struct Player {
+    is_taken: bool,
+    pins: Vec<u8>,
+    steps: Vec<Step>,
+    news: Option<Vec<Step>>,
+    next: usize,
+    /// When the next step is taken, in nanoseconds.
+    due: Option<u64>,
+}
+
+impl Player {
+    fn step(&mut self, now: u64, circuit: &mut Circuit) {
+        if self.next == self.steps.len() {
+            match self.news.take() {
+                Some(news) => self.steps = news,
+                None if self.steps.iter().any(|step| step.parts().2 > 0) => {}
+                None => return self.due = None,
+            }
+            self.next = 0;
+        }
+        let (high, low, hold_us) = self.steps[self.next].parts();
+        for (set, drive) in [(high, Drive::High), (low, Drive::Low)] {
+            let pins = self.pins.iter().filter(|&&pin| set >> pin & 1 != 0);
+            pins.for_each(|&pin| circuit.drive(pin, drive));
+        }
+        self.next += 1;
+        self.due = Some(now + STEP_NS.max(u64::from(hold_us) * US));
+    }
+}
+
+/// All of a node's waveforms.
+#[derive(Debug, Default)]
+pub(crate) struct Players(Vec<Player>);
+
+impl Players {
+    fn add(&mut self, pins: &[u8]) -> usize {
+        let place = self.0.iter().position(|player| !player.is_taken).unwrap_or_else(|| {
+            self.0.push(Player::default());
+            self.0.len() - 1
+        });
+        self.0[place] = Player { is_taken: true, pins: pins.to_vec(), ..Player::default() };
+        place
+    }
+
+    /// Moves the circuit on to `time`, and takes each step on the way.
+    pub fn play_until(&mut self, time: u64, circuit: &mut Circuit) {
+        loop {
+            let waiting = self.0.iter_mut().filter_map(|player| Some((player.due?, player)));
+            let first = waiting.min_by_key(|(due, _)| *due).filter(|(due, _)| *due <= time);
+            let Some((due, player)) = first else { return circuit.advance_to(time) };
+            circuit.advance_to(due);
+            player.step(due, circuit);
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! The routes, and the pins that the rig's suite wires its parts to.
+
+use dht_sensor::dht22;
+use spore_app::embedded_hal::delay::DelayNs;
+use spore_app::embedded_hal::digital::OutputPin;
+use spore_app::embedded_hal::pwm::SetDutyCycle;
+use spore_app::embedded_hal::spi::SpiBus;
+use spore_app::*;
+
+unsafe extern "C" {
+    safe fn system_update_cpu_freq(mhz: u8) -> bool;
+}
+
+main!(app);
+
+fn app(device: &mut Device) {
+    let mut signals = Signals {
+        delay: device.delay(),
+        dht22: device.open_drain(4),
+        spi: device.spi(14, 13, Some(12)),
+        select: device.output(0),
+        pwm: [device.pwm(15, 1000), device.pwm(2, 10_000)],
+        pulses: device.pulse_counter(5, Edge::Falling),
+        contact: device.pulse_counter(3, Edge::Falling).debounce_us(5000),
+    };
+    device.run(App::new().service(&mut signals));
+}
+
+struct Signals {
+    delay: Delay,
+    dht22: OpenDrain,
+    spi: Spi,
+    select: Output,
+    pwm: [Pwm; 2],
+    pulses: PulseCounter,
+    contact: PulseCounter,
+}
+
+const DHT22: Endpoint = Endpoint::post("/signals/dht22");
+const SPI: Endpoint = Endpoint::post("/signals/spi").params(&[Param::number("byte")]);
+const PWM: Endpoint =
+    Endpoint::post("/signals/pwm").params(&[Param::number("channel"), Param::number("duty")]);
+const DELAY: Endpoint =
+    Endpoint::post("/signals/delay").params(&[Param::number("mhz"), Param::number("ns")]);
+const PULSES: Endpoint = Endpoint::get("/signals/pulses");
+
+static DESCRIPTION: Description =
+    Description::new("signals").endpoints(&[DHT22, SPI, PWM, DELAY, PULSES]);
+
+impl Signals {
+    /// Two low pulses: by `delay_ns`, and by `delay_us`.
+    fn time_delays(&mut self, mhz: u8, ns: u32) {
+        let us = ns / 1000;
+        system_update_cpu_freq(mhz);
+        critical_section::with(|_| {
+            let Ok(()) = self.dht22.set_low();
+            self.delay.delay_ns(ns);
+            let Ok(()) = self.dht22.set_high();
+            let Ok(()) = self.dht22.set_low();
+            self.delay.delay_us(us);
+            let Ok(()) = self.dht22.set_high();
+        });
+        system_update_cpu_freq(80);
+    }
+}
+
+impl Service for Signals {
+    fn describe(&self) -> &'static Description {
+        &DESCRIPTION
+    }
+
+    fn request(
+        &mut self,
+        request: &Request<'_>,
+        reply: &mut Reply<'_>,
+        _: &mut Context<'_>,
+    ) -> Result<(), Refused> {
+        let (json, number) = (reply.json(), |name| request.number(name).unwrap_or(0));
+        if request.is(&DHT22) {
+            let reading =
+                critical_section::with(|_| dht22::blocking::read(&mut self.delay, &mut self.dht22));
+            json.flag("available", reading.is_ok());
+            if let Ok(it) = reading {
+                json.display("reading", format_args!("{:?}", tenths(it)));
+            }
+        } else if request.is(&SPI) {
+            let mut bytes = [number("byte") as u8];
+            let Ok(()) = self.select.set_low();
+            let Ok(()) = self.spi.transfer_in_place(&mut bytes);
+            let Ok(()) = self.select.set_high();
+            json.number("byte", bytes[0].into());
+        } else if request.is(&PWM) {
+            let channel = &mut self.pwm[number("channel") as usize % 2];
+            let Ok(()) = channel.set_duty_cycle(number("duty") as u16);
+        } else if request.is(&DELAY) {
+            self.time_delays(number("mhz") as u8, number("ns"));
+        } else {
+            json.number("pulses", self.pulses.count().into());
+            json.number("overruns", self.pulses.overruns().into());
+            json.number("contact", self.contact.count().into());
+        }
+        Ok(())
+    }
+}
+
+fn tenths(reading: dht22::Reading) -> [i32; 2] {
+    [reading.temperature, reading.relative_humidity]
+        .map(|it| (it * 10.0 + 0.5f32.copysign(it)) as i32)
+}
