@@ -1,0 +1,146 @@
+//! Keeps a room at its set point, with one DS18B20 and a relay. Without a temperature it does not heat.
+
+#![cfg_attr(target_arch = "xtensa", no_std, no_main)]
+
+use onewire::{DS18B20, OneWire, Sensor as _};
+use spore_app::embedded_hal::digital::OutputPin;
+use spore_app::entity::{BinarySensor, Command, Number, Sensor};
+use spore_app::{
+    App, Context, Delay, Description, Device, OpenDrain, Output, SaveError, Service, Setting, Task,
+    critical_section,
+};
+
+const SENSOR: u8 = 4;
+const RELAY: u8 = 12;
+
+/// How far the temperature may stray either way, in °C, so that the relay does not chatter.
+const HYSTERESIS: f32 = 0.5;
+/// So many failures in a row make the temperature unavailable.
+const MOST_FAILURES: u8 = 3;
+const READ_ROM: u8 = 0x33;
+/// What a DS18B20 reads when it has lost power since it was told to measure.
+const AT_POWER_ON: f32 = 85.0;
+
+const TEMPERATURE: Sensor = Sensor::new("temperature").unit("°C").class("temperature").decimals(1);
+const HEATING: BinarySensor = BinarySensor::new("heating").class("running");
+const SET_POINT: Number =
+    Number::new("set_point").unit("°C").class("temperature").range(5.0, 30.0).step(0.5);
+const SAVED: Setting = Setting::decimal("thermostat.set_point", 5.0, 30.0, 20.0);
+
+static DESCRIPTION: Description = Description::new("thermostat")
+    .entities(&[&TEMPERATURE, &HEATING, &SET_POINT])
+    .settings(&[SAVED])
+    // A measurement takes 750 ms, so one run starts it and the next fetches it.
+    .tasks(&[Task::every("thermostat", 1000)]);
+
+struct Thermostat {
+    wire: OneWire<OpenDrain>,
+    delay: Delay,
+    relay: Output,
+    measuring: Option<DS18B20>,
+    failures: u8,
+    temperature: Option<f32>,
+    heating: bool,
+}
+
+// 1-Wire's bits are pulses of a few microseconds, so each exchange keeps interrupts out.
+impl Thermostat {
+    /// Asks for the address each time, so that the sensor can be swapped.
+    fn start_measuring(&mut self) -> Option<DS18B20> {
+        let (wire, delay) = (&mut self.wire, &mut self.delay);
+        let (mut address, mut done) = ([0; 8], [0]);
+        critical_section::with(|_| {
+            wire.reset(delay).ok()?;
+            wire.write_bytes(delay, &[READ_ROM]).ok()?;
+            wire.read_bytes(delay, &mut address).ok()
+        })?;
+        let sensor = DS18B20::new(onewire::Device { address }).ok()?;
+        critical_section::with(|_| {
+            sensor.start_measurement(wire, delay).ok()?;
+            // A sensor at work answers zeros. Reading also frees the line, which the driver left low.
+            wire.read_bytes(delay, &mut done).ok()
+        })?;
+        (done == [0]).then_some(sensor)
+    }
+
+    fn fetch(&mut self, sensor: DS18B20) -> Option<f32> {
+        critical_section::with(|_| sensor.read_measurement(&mut self.wire, &mut self.delay).ok())
+            .filter(|&degrees| degrees != AT_POWER_ON)
+    }
+
+    fn note(&mut self, reading: Option<f32>) {
+        self.failures = if reading.is_some() { 0 } else { self.failures.saturating_add(1) };
+        if reading.is_some() || self.failures >= MOST_FAILURES {
+            self.temperature = reading;
+        }
+    }
+
+    fn control(&mut self, cx: &mut Context<'_>) {
+        let set_point = cx.decimal(&SAVED);
+        let limit = if self.heating { set_point + HYSTERESIS } else { set_point - HYSTERESIS };
+        self.heating = self.temperature.is_some_and(|degrees| degrees < limit);
+        let Ok(()) = self.relay.set_state(self.heating.into());
+        cx.publish(&TEMPERATURE, self.temperature);
+        cx.publish(&HEATING, self.heating);
+        cx.publish(&SET_POINT, set_point);
+    }
+}
+
+impl Service for Thermostat {
+    fn describe(&self) -> &'static Description {
+        &DESCRIPTION
+    }
+
+    fn start(&mut self, cx: &mut Context<'_>) {
+        self.control(cx);
+    }
+
+    fn run_task(&mut self, _: &Task, cx: &mut Context<'_>) {
+        if let Some(sensor) = self.measuring.take() {
+            let reading = self.fetch(sensor);
+            self.note(reading);
+        } else {
+            self.measuring = self.start_measuring();
+            if self.measuring.is_none() {
+                self.note(None);
+            }
+        }
+        self.control(cx);
+    }
+
+    fn command(&mut self, command: &Command<'_>, cx: &mut Context<'_>) -> Result<(), &'static str> {
+        if let Some(degrees) = command.get(&SET_POINT) {
+            cx.save_decimal(&SAVED, degrees.to_f32()).map_err(|error| match error {
+                SaveError::TooOften => "it has changed too often; try again in five seconds",
+                _ => "it could not be saved, and stays as it was",
+            })?;
+            self.control(cx);
+        }
+        Ok(())
+    }
+
+    /// A restart leaves the pin as it is, and the next image may not know it.
+    fn before_restart(&mut self, cx: &mut Context<'_>) {
+        self.temperature = None;
+        self.control(cx);
+    }
+}
+
+spore_app::main!(app, parts: [spore_app::parts::Ds18b20::new(SENSOR)]);
+
+fn app(device: &mut Device) {
+    let mut thermostat = Thermostat {
+        // With `false` for its parasite mode, this driver makes a stray pulse after each command.
+        wire: OneWire::new(device.open_drain(SENSOR), true),
+        delay: device.delay(),
+        relay: device.output(RELAY),
+        measuring: None,
+        failures: 0,
+        temperature: None,
+        heating: false,
+    };
+    device.run(App::new().label("role", "thermostat").service(&mut thermostat));
+}
+
+#[cfg(test)]
+mod tests;
