@@ -18,6 +18,8 @@ pub use spore_esp8266::{
 };
 pub use spore_hal::{Edge, I2cError, Step};
 #[cfg(not(target_arch = "xtensa"))]
+pub use spore_host as host;
+#[cfg(not(target_arch = "xtensa"))]
 pub use spore_host::{
     Adc, AdcPin, Delay, Device, I2c, Input, OpenDrain, Output, PulseCounter, Pwm, Spi, Strip,
     Waveform, main,

@@ -40,7 +40,7 @@ impl Device {
 
     /// A pin that is pulled low or let go of, as 1-Wire needs. It starts let go.
     pub fn open_drain(&mut self, pin: u8) -> OpenDrain {
-        OpenDrain::new(self.board.world.clone(), pin)
+        OpenDrain::new(self.board.world.clone(), free(pin))
     }
 
     pub fn delay(&mut self) -> Delay {
@@ -54,13 +54,13 @@ impl Device {
 
     /// An SPI bus in mode 0, at up to 1 MHz.
     pub fn spi(&mut self, sck: u8, mosi: u8, miso: Option<u8>) -> Spi {
-        let [sck, mosi] = [sck, mosi].map(|pin| Output { logged: false, ..self.output(pin) });
-        Spi::new(sck, mosi, miso.map(|pin| self.input(pin)), self.delay())
+        let [sck, mosi] = [sck, mosi].map(|pin| Output { logged: false, ..self.output(free(pin)) });
+        Spi::new(sck, mosi, miso.map(|pin| self.input(free(pin))), self.delay())
     }
 
     /// It starts low.
     pub fn pwm(&mut self, pin: u8, _hertz: u32) -> Pwm {
-        Pwm::new(self.board.world.clone(), pin)
+        Pwm::new(self.board.world.clone(), with_interrupts(pin))
     }
 
     /// Each pin floats until a step sets it.
@@ -69,7 +69,7 @@ impl Device {
     }
 
     pub fn pulse_counter(&mut self, pin: u8, edge: Edge) -> PulseCounter {
-        PulseCounter::new(&self.board.world, pin, edge)
+        PulseCounter::new(&self.board.world, with_interrupts(pin), edge)
     }
 
     /// Runs the node until it restarts.
@@ -167,6 +167,20 @@ impl Device {
             self.board.sockets.wait(left);
         }
     }
+}
+
+/// The chip panics too, and here that is found before an image is on a board.
+fn free(pin: u8) -> u8 {
+    assert!(
+        matches!(pin, 0..=5 | 12..=16),
+        "the app uses pin {pin}, but only GPIO 0 to 5 and 12 to 16 are free"
+    );
+    pin
+}
+
+fn with_interrupts(pin: u8) -> u8 {
+    assert!(pin != 16, "pin 16 cannot have PWM or a pulse counter");
+    free(pin)
 }
 
 /// Made at compile time, or each of hundreds of threads would keep several copies on its stack.

@@ -1,5 +1,6 @@
 //! What an app does with PWM, pulses and delays, as a test sees it.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
@@ -57,6 +58,20 @@ fn an_open_drain_pin_reads_low_while_either_side_pulls() {
         node.set_input(4, test);
         assert_eq!(pin.is_high(), Ok(app && test));
     }
+}
+
+#[test]
+fn a_pin_that_the_chip_refuses_is_refused_here() {
+    let (_node, refused) = made(|device| {
+        let uses: [fn(&mut Device); 4] = [
+            |device| _ = device.i2c(4, 6),
+            |device| _ = device.pwm(16, 1000),
+            |device| _ = device.pulse_counter(17, Edge::Both),
+            |device| _ = device.open_drain(16),
+        ];
+        uses.map(|make| catch_unwind(AssertUnwindSafe(|| make(device))).is_err())
+    });
+    assert_eq!(refused, [true, true, true, false]);
 }
 
 /// Measures the low pulses on GPIO4.
