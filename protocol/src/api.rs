@@ -16,6 +16,7 @@ pub mod path {
     pub const MONITORING_RESOURCES: &str = "/api/monitoring/resources";
     pub const CLUSTER_MEMBERS: &str = "/api/cluster/members";
     pub const CLUSTER_EVENT: &str = "/api/cluster/event";
+    pub const CLUSTER_SEND: &str = "/api/cluster/send";
     pub const TASKS_STATUS: &str = "/api/tasks/status";
     pub const TASKS_CONTROL: &str = "/api/tasks/control";
     pub const TASKS_INTERVAL: &str = "/api/tasks/interval";

@@ -1,5 +1,6 @@
 //! What nodes say to each other over UDP. `docs/protocol.md` gives the layouts.
 
+mod address;
 mod classic;
 mod dialect;
 mod native;
@@ -7,6 +8,8 @@ mod seal;
 #[cfg(test)]
 mod tests;
 
+#[doc(hidden)]
+pub use address::{ADDRESS_LEN, AddressedName, Addressee, is_address, join_address, split_address};
 pub use classic::{Envelope, write_event, write_response};
 #[doc(hidden)]
 pub use dialect::{Form, Report, write_heartbeat};

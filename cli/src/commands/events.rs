@@ -1,5 +1,6 @@
 //! `spore events`.
 
+mod address;
 mod watch;
 
 use std::path::PathBuf;
@@ -36,7 +37,8 @@ enum Command {
 #[derive(Debug, clap::Args)]
 #[command(after_help = r##"Examples:
   spore events send api/neopattern/color '{"color":"#FF0000"}' --cluster
-  spore events send api/neopattern --file rainbow.json --label role=lamp"##)]
+  spore events send api/neopattern --file rainbow.json --label role=lamp
+  spore events send api/relay toggle --to room=attic"##)]
 struct SendArgs {
     #[arg(value_parser = NonEmptyStringValueParser::new())]
     name: String,
@@ -49,6 +51,9 @@ struct SendArgs {
     /// Fire it on every node, with one broadcast from the entry node
     #[arg(long)]
     cluster: bool,
+    /// Have the entry node send it to a hostname, a MAC, a chip id or a label (KEY=VALUE), as a service would
+    #[arg(long, value_name = "ADDRESS", value_parser = address::parse, conflicts_with = "cluster")]
+    to: Option<String>,
 }
 
 pub(crate) async fn run(args: Args, cx: &Context) -> Result<()> {
@@ -64,6 +69,10 @@ async fn send(args: SendArgs, selection: &Selection, cx: &Context) -> Result<()>
             "--cluster already reaches every node once; leave out --all, --label and --host";
         bail!(Usage(cause.to_owned()));
     }
+    if args.to.is_some() && selection.selects_members() {
+        let cause = "--to already says which nodes; leave out --all, --label and --host";
+        bail!(Usage(cause.to_owned()));
+    }
     let payload = match &args.file {
         Some(file) => text_file::read_payload(file)?,
         None => args.payload.unwrap_or_default(),
@@ -76,6 +85,9 @@ async fn send(args: SendArgs, selection: &Selection, cx: &Context) -> Result<()>
     }
     if args.cluster {
         return broadcast(&args.name, &payload, cx).await;
+    }
+    if let Some(to) = &args.to {
+        return address::send(to, &args.name, &payload, cx).await;
     }
     let fire = async |node: &Node| Ok(node.fire(&args.name, &payload).await?);
     cx.change_nodes(selection, fire).await?.print_lines(cx.out, |_| format!("fired {}", args.name))

@@ -1,5 +1,6 @@
 //! Membership and cluster events. `docs/protocol.md` describes the exchanges.
 
+mod addressed;
 mod admission;
 mod announcer;
 mod arp;
@@ -37,7 +38,7 @@ use spore_protocol::json::Value;
 pub use state::Cluster;
 
 use crate::base::capacity::EVENT_NAME;
-use crate::base::events::{EventError, Origin};
+use crate::base::events::{EventError, Origin, check_name};
 use crate::base::{Dropped, Env, Scratch};
 
 /// Asks the node to send the event in its payload to the peers.
@@ -131,7 +132,7 @@ impl Cluster {
     }
 
     pub fn poll(&mut self, env: &mut Env<'_>, own_routes: OwnRoutes<'_>, scratch: &mut Scratch) {
-        self.outbox.flush(env, &mut self.wire);
+        self.outbox.flush(env, &mut self.wire, &self.members, &self.pool);
         while self.outbox.take_due_heartbeat(env) {
             presence::heartbeat(self, env);
         }
@@ -173,6 +174,7 @@ impl Cluster {
         name: &str,
         payload: &str,
     ) -> Result<(), EventError> {
+        check_name(name)?;
         self.outbox.push(env, name, payload)
     }
 

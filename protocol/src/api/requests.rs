@@ -10,7 +10,7 @@ use core::ops::RangeInclusive;
 use super::field::{Field, Kind};
 use crate::config::SSID_LEN;
 use crate::config::settings::{CONNECT_TIMEOUT, RETRY_DELAY, WIFI_PASSWORD, WIFI_SSID};
-use crate::datagram::CLASSIC_LIMIT;
+use crate::datagram::{ADDRESS_LEN, CLASSIC_LIMIT};
 
 /// The most bytes in a body that is not an upload.
 pub const BODY_LIMIT: usize = 4096;
@@ -22,6 +22,7 @@ pub const TASK_INTERVAL_MS: RangeInclusive<u32> = 10..=86_400_000;
 
 pub(crate) const EVENT_NAME: Field = Field::required("event", Kind::Name { max: EVENT_NAME_LEN });
 const EVENT_PAYLOAD: Field = Field::optional("payload", Kind::Payload { max: EVENT_PAYLOAD_LEN });
+const CLUSTER_PAYLOAD: Field = Field::optional("payload", Kind::Payload { max: CLASSIC_LIMIT });
 const TASK: Field = Field::required("task", Kind::Text);
 const INTERVAL: Field = Field::required(
     "interval",
@@ -34,8 +35,9 @@ pub const NODE_LOGS: [Field; 1] = [Field::optional("since", Kind::ANY_NUMBER)];
 
 pub const CLUSTER_MEMBERS: [Field; 2] =
     [Field::optional("brief", Kind::Flag), Field::optional("compact", Kind::Flag)];
-pub const CLUSTER_EVENT: [Field; 2] =
-    [EVENT_NAME, Field::optional("payload", Kind::Payload { max: CLASSIC_LIMIT })];
+pub const CLUSTER_EVENT: [Field; 2] = [EVENT_NAME, CLUSTER_PAYLOAD];
+pub const CLUSTER_SEND: [Field; 3] =
+    [Field::required("to", Kind::Name { max: ADDRESS_LEN }), EVENT_NAME, CLUSTER_PAYLOAD];
 
 pub const TASKS_CONTROL: [Field; 2] =
     [TASK, Field::choice("action", &["enable", "disable", "start", "stop", "status"])];

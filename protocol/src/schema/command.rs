@@ -21,7 +21,11 @@ pub(super) struct Results {
     /// From `config export --all`: `config import` gives each node its own settings back.
     #[serde(skip_serializing_if = "Option::is_none")]
     backup: Option<bool>,
-    /// From `events send --cluster`: the nodes that were not active, or missing.
+    /// From `events send --to`: the members that were listed with the address. None confirms the event.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    addressed: Option<Vec<Source>>,
+    /// From `events send --cluster`: the nodes that were not active, or missing. With `--to`, those of
+    /// them that have the address, and the classic nodes that have it.
     #[serde(skip_serializing_if = "Option::is_none")]
     may_have_missed: Option<Vec<Source>>,
 }

@@ -50,6 +50,8 @@ pub(super) const OPERATIONS: &[Operation] = &[
         .query(&requests::CLUSTER_MEMBERS),
     post::<EventSent>(path::CLUSTER_EVENT, "broadcastEvent", "Fire an event on the peers")
         .fields(&requests::CLUSTER_EVENT),
+    post::<EventSent>(path::CLUSTER_SEND, "sendEvent", "Fire an event on one node or a label")
+        .fields(&requests::CLUSTER_SEND),
     get::<Tasks>(path::TASKS_STATUS, "tasks", "Every task"),
     post::<TaskOutcome>(path::TASKS_CONTROL, "controlTask", "Switch or show a task")
         .fields(&requests::TASKS_CONTROL),

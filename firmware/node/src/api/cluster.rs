@@ -35,6 +35,20 @@ fn broadcast(api: &mut Api<'_>, request: &Request<'_>, reply: &mut Reply<'_>) ->
     Ok(())
 }
 
+/// A route of its own: older firmware would ignore a further field, and send the event to all.
+pub static SEND: Route = Route::new(
+    Endpoint::post(path::CLUSTER_SEND).routine().params(&Param::all(requests::CLUSTER_SEND)),
+    send,
+);
+
+fn send(api: &mut Api<'_>, request: &Request<'_>, reply: &mut Reply<'_>) -> Answer {
+    let field = |key| request.text(key).unwrap_or_default();
+    let sent = api.parts.cluster.send(&mut api.env, field("to"), field("event"), field("payload"));
+    sent.map_err(|error| refuse_event(reply, error))?;
+    reply.json().flag("success", true).text("message", "the event is sent");
+    Ok(())
+}
+
 pub static MEMBERS: Route = Route::new(
     Endpoint::get(path::CLUSTER_MEMBERS)
         .priority(Priority::WhenLow)

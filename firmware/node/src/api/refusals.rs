@@ -13,7 +13,7 @@ pub fn refuse_save(reply: &mut Reply<'_>, error: SaveError) -> Refused {
 
 pub fn refuse_event(reply: &mut Reply<'_>, error: EventError) -> Refused {
     let status = match error {
-        EventError::BadName | EventError::BadBroadcast => 400,
+        EventError::BadName | EventError::BadBroadcast | EventError::BadAddress => 400,
         EventError::TooLarge | EventError::TooLargeToBroadcast => 413,
         EventError::QueueFull => 429,
     };

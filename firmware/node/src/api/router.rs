@@ -6,6 +6,7 @@ use spore_protocol::json::Writer;
 use super::route::{Api, Route};
 use super::{cluster, config, key, monitoring, network, node, tasks, update};
 use crate::base::Env;
+use crate::base::capacity::EVENT_NAME;
 use crate::base::events::{EventError, Origin, open_envelope};
 use crate::http::{
     Body, Cursor, Endpoint, File, Progress, Refused, Reply, Request, Resource, RouteId, Router,
@@ -19,6 +20,7 @@ use crate::service::{Context, EntityHooks, Host, Registry, Services};
 static BUILT_IN: &[&Route] = &[
     &cluster::MEMBERS,
     &cluster::EVENT,
+    &cluster::SEND,
     &node::STATUS,
     &node::ENDPOINTS,
     &node::RESTART,
@@ -184,7 +186,7 @@ impl Router for Routes<'_, '_> {
         origin: Origin,
         event: &Envelope<'_>,
     ) -> Result<(), EventError> {
-        open_envelope(event, &mut |name, payload| {
+        open_envelope(event, &mut [0; EVENT_NAME], &mut |name, payload| {
             self.parts.cluster.fire(env, origin, name, payload)
         })
     }

@@ -31,6 +31,7 @@ pub enum EventError {
     /// A `cluster/broadcast` whose payload names no event.
     BadBroadcast,
     QueueFull,
+    BadAddress,
 }
 
 impl EventError {
@@ -42,6 +43,7 @@ impl EventError {
                 "the event does not fit a datagram of 511 bytes; nothing was sent. Shorten it"
             }
             Self::BadBroadcast => "cluster/broadcast needs a payload with 'event' and 'data'",
+            Self::BadAddress => "'to' must be a hostname, a MAC, a chip id or a label as KEY=VALUE",
             Self::QueueFull => "too many events are waiting; nothing was fired. Send more slowly",
         }
     }
@@ -127,10 +129,11 @@ pub fn check_name(name: &str) -> Result<(), EventError> {
 #[inline(never)]
 pub fn open_envelope(
     envelope: &Envelope<'_>,
+    name_buffer: &mut [u8],
     fire: &mut dyn FnMut(&str, &str) -> Result<(), EventError>,
 ) -> Result<(), EventError> {
-    let (mut name, mut payload) = ([0; EVENT_NAME], [0; EVENT_PAYLOAD]);
-    let name = envelope.name.text(&mut name).ok_or(EventError::BadName)?;
+    let mut payload = [0; EVENT_PAYLOAD];
+    let name = envelope.name.text(name_buffer).ok_or(EventError::BadName)?;
     fire(name, envelope.data.flatten(&mut payload).ok_or(EventError::TooLarge)?)
 }
 

@@ -1,14 +1,18 @@
 //! Events for the cluster: those that wait their turn, and those kept in case a peer missed them.
 
-use core::net::SocketAddrV4;
-
 use spore_protocol::bytes::{Sink, Source};
-use spore_protocol::datagram::{Body, CLASSIC_LIMIT, Datagram, Envelope, write_event};
+use spore_protocol::datagram::{
+    Body, CLASSIC_LIMIT, Datagram, Envelope, split_address, write_event,
+};
 use spore_protocol::json::strip_origin;
 
+use super::addressed::bare_name_for;
+use super::member::Member;
+use super::members::Members;
+use super::pool::Pool;
 use super::wire::{self, Wire, hears_classic};
 use crate::base::capacity::{EVENT_PAYLOAD, OUTBOX};
-use crate::base::events::{EventError, check_name};
+use crate::base::events::EventError;
 use crate::base::{Dropped, Env, Rate, Records};
 
 /// After the last event of a burst, extra heartbeats at these intervals reveal its loss.
@@ -34,12 +38,6 @@ struct Stored<'a> {
     queued_at: u64,
     name: &'a str,
     payload: &'a str,
-}
-
-impl Stored<'_> {
-    fn write<'a>(&self, out: &'a mut [u8]) -> Option<&'a [u8]> {
-        write_event(self.name, self.payload, out)
-    }
 }
 
 impl Outbox {
@@ -72,10 +70,9 @@ impl Outbox {
         Some(Stored { queued_at, name, payload: core::str::from_utf8(record.0).ok()? })
     }
 
-    /// Queues an event for the peers.
+    /// Queues an event for the peers. Its name has been checked, and may have an address.
     #[inline(never)]
     pub fn push(&mut self, env: &mut Env<'_>, name: &str, payload: &str) -> Result<(), EventError> {
-        check_name(name)?;
         let mut copy = [0; CLASSIC_LIMIT];
         let copy = copy.get_mut(..payload.len()).ok_or(EventError::TooLargeToBroadcast)?;
         Sink::new(copy).text(payload);
@@ -108,7 +105,7 @@ impl Outbox {
     }
 
     /// Sends the waiting events that the rate and the board allow.
-    pub fn flush(&mut self, env: &mut Env<'_>, wire: &mut Wire) {
+    pub fn flush(&mut self, env: &mut Env<'_>, wire: &mut Wire, members: &Members, pool: &Pool) {
         while self.sent < self.events.count() && env.reached(self.rate.ready_at()) {
             if env.board.udp_is_crowded() {
                 return env.wake_in(1);
@@ -118,8 +115,42 @@ impl Outbox {
             self.last_event = self.last_event.wrapping_add(1);
             self.tails_left = TAIL.len();
             self.tail_at = env.after(TAIL[0]);
-            self.send(env, wire, None, self.last_event);
+            if self.serve_older_members(env, wire, members, pool) {
+                // They all learn of the event from a heartbeat, and ask for it.
+                self.tails_left += 1;
+                self.tail_at = env.now();
+            } else {
+                self.send(env, wire, None, pool, self.last_event);
+            }
         }
+    }
+
+    /// Sends the latest event to the classic members that it is addressed to. Returns whether it is
+    /// also for a native member that reads no addresses: a broadcast would make that one skip it.
+    #[inline(never)]
+    fn serve_older_members(
+        &self,
+        env: &mut Env<'_>,
+        wire: &mut Wire,
+        members: &Members,
+        pool: &Pool,
+    ) -> bool {
+        let Some(event) = self.get(self.sent - 1) else { return false };
+        let (mut plain, mut must_be_asked_for) = ([0; CLASSIC_LIMIT], false);
+        for member in members.iter() {
+            let Some(name) = bare_name_for(member, pool, event.name) else { continue };
+            if member.is_native() {
+                must_be_asked_for = true;
+            } else if member.is_active()
+                && hears_classic(env)
+                && let Some(plain) = write_event(name, event.payload, &mut plain)
+                // The tag keeps a native node that is only taken for a classic one from firing it twice.
+                && !wire.send_tagged(env, Some(member.address), plain, self.last_event)
+            {
+                wire::send(env, Some(member.address), plain);
+            }
+        }
+        must_be_asked_for
     }
 
     /// Whether one of the extra heartbeats that follow a burst is due.
@@ -139,7 +170,8 @@ impl Outbox {
         &self,
         env: &mut Env<'_>,
         wire: &mut Wire,
-        to: Option<SocketAddrV4>,
+        to: Option<&Member>,
+        pool: &Pool,
         number: u32,
     ) -> Option<()> {
         let mut plain = [0; CLASSIC_LIMIT];
@@ -148,7 +180,9 @@ impl Outbox {
         let mut packed = Sink::new(&mut packed);
         for index in (index..self.sent).take(EVENTS_PER_REPAIR) {
             let (stored, before) = (self.get(index)?, packed.written().len());
-            let Datagram::Event(event) = Datagram::parse(stored.write(&mut plain)?)? else { break };
+            let bare = to.and_then(|member| bare_name_for(member, pool, stored.name));
+            let plain = write_event(bare.unwrap_or(stored.name), stored.payload, &mut plain)?;
+            let Datagram::Event(event) = Datagram::parse(plain)? else { break };
             if event.pack(&mut packed).overflowed() {
                 packed.rewind(before);
                 break;
@@ -156,14 +190,17 @@ impl Outbox {
         }
         let mut packed = Source(packed.written());
         let event = Envelope::unpack(&mut packed)?;
-        let plain = self.get(index)?.write(&mut plain)?;
-        if to.is_none() && wire.broadcast_tagged(env, plain, number) {
+        let stored = self.get(index)?;
+        let plain = write_event(stored.name, stored.payload, &mut plain)?;
+        // Classic nodes would fire an event whatever its name.
+        let is_for_all = to.is_none() && split_address(stored.name).is_none();
+        if is_for_all && wire.send_tagged(env, None, plain, number) {
             return Some(());
         }
         let body = Body::Event { number, is_oldest: index == 0, event, later: packed.0 };
-        wire.send_native(env, to, body, None);
+        wire.send_native(env, to.map(|member| member.address), body, None);
         // With no room for the tag, classic nodes need a copy of their own.
-        if to.is_none() && hears_classic(env) {
+        if is_for_all && hears_classic(env) {
             wire::send(env, None, plain);
         }
         Some(())

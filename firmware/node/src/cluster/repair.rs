@@ -6,8 +6,9 @@
 use core::net::SocketAddrV4;
 
 use spore_protocol::bytes::Source;
-use spore_protocol::datagram::{Body, Envelope, Native};
+use spore_protocol::datagram::{AddressedName, Body, Envelope, Native};
 
+use super::addressed::name_here;
 use super::admission::{self, SenderKind};
 use super::presence::PresenceOptions;
 use super::state::Cluster;
@@ -18,9 +19,13 @@ const RETRY_AFTER: u32 = 120;
 /// After so many unanswered requests, the next sign of life starts them again.
 const REQUESTS: u8 = 8;
 
-/// Fires a peer's event here. A full queue counts the loss.
+/// Fires a peer's event here, unless it is for other nodes. A full queue counts the loss.
+#[inline(never)]
 pub fn fire_from_peer(env: &mut Env<'_>, event: &Envelope<'_>) -> Result<(), EventError> {
-    open_envelope(event, &mut |name, payload| env.fire(Origin::PEER, name, payload))
+    let mut name: AddressedName = [0; _];
+    open_envelope(event, &mut name, &mut |name, payload| {
+        name_here(env, name).map_or(Ok(()), |name| env.fire(Origin::PEER, name, payload))
+    })
 }
 
 /// Handles an event, or a request for ours. `is_tagged` says that it came in the classic form.
@@ -55,7 +60,7 @@ pub fn receive(
                 .is_some_and(|board| board.address == from);
             if let Body::Event { event, .. } = &native.body
                 && !env.is_locked()
-                && (is_tagged || is_copy_ignored)
+                && (is_tagged || is_copy_ignored || event.has_address())
             {
                 let _ = fire_from_peer(env, event);
             }
@@ -81,11 +86,13 @@ pub fn receive(
         Body::Resend { session, from: first }
             if session == cluster.wire.session() && cluster.wire.may_reply(env) =>
         {
+            let Some(asker) = cluster.members.get(index) else { return };
             let oldest = cluster.outbox.oldest_event();
             cluster.outbox.send(
                 env,
                 &mut cluster.wire,
-                Some(from),
+                Some(asker),
+                &cluster.pool,
                 if is_before(first, oldest) { oldest } else { first },
             );
         }

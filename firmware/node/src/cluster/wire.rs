@@ -47,12 +47,18 @@ impl Wire {
         }
     }
 
-    /// Broadcasts a classic event, with a tag for native nodes. False if the tag does not fit.
+    /// Sends a classic event, with a tag for native nodes. False if the tag does not fit.
     #[inline(never)]
-    pub fn broadcast_tagged(&mut self, env: &mut Env<'_>, plain: &[u8], number: u32) -> bool {
+    pub fn send_tagged(
+        &mut self,
+        env: &mut Env<'_>,
+        to: Option<SocketAddrV4>,
+        plain: &[u8],
+        number: u32,
+    ) -> bool {
         let (lock, mut buffer) = (env.store().lock(), [0; CLASSIC_LIMIT]);
         let tagged = self.next_sender(env).tag(plain, number, lock.as_ref(), &mut buffer);
-        tagged.inspect(|tagged| send(env, None, tagged)).is_some()
+        tagged.inspect(|tagged| send(env, to, tagged)).is_some()
     }
 
     /// Whether there is budget for a datagram that someone else has asked for.

@@ -76,6 +76,19 @@ impl Context<'_> {
         self.set_task_interval(task.name, milliseconds);
     }
 
+    /// Fires an event on the nodes that have the address `to`, which may include this one. An address
+    /// is a hostname, a MAC, a chip id in decimal, or a label such as `room=hall`.
+    ///
+    /// `Ok` means that the event is queued. No node acknowledges it.
+    pub fn send_event(&mut self, to: &str, name: &str, payload: &str) -> Result<(), EventError> {
+        self.cluster.send(&mut self.env, to, name, payload)
+    }
+
+    /// How many active members, this node included, are listed with an [address](Self::send_event).
+    pub fn count_nodes(&mut self, address: &str) -> usize {
+        self.cluster.count_active_at(&mut self.env, address)
+    }
+
     /// False if there is no such task.
     pub fn set_task_interval(&mut self, name: &str, milliseconds: u32) -> bool {
         let now = self.now();
