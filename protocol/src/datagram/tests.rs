@@ -81,6 +81,19 @@ fn board_info_follows_a_presence_and_is_frozen() {
 }
 
 #[test]
+fn an_addressed_event_is_frozen() {
+    let name = join_address("api/relay", "room=hall", &mut [0; _]).unwrap().to_owned();
+    let plain = write_event(&name, "toggle", &mut [0; 128]).unwrap().to_vec();
+    let Some(Datagram::Event(event)) = Datagram::parse(&plain) else { panic!("it is no event") };
+    let body = Body::Event { number: 3, is_oldest: false, event, later: &[] };
+    let frozen = include_str!("../../tests/samples/addressed-event-1.hex").trim();
+    let frozen = unhex(frozen.as_bytes(), &mut [0; 128]).unwrap().to_vec();
+    assert_eq!(Native { sender: SENDER, body }.write(None, &mut [0; 128]).unwrap(), frozen);
+    assert!(event.has_address());
+    assert_eq!(split_address(&name), Some(("api/relay", &b"room=hall"[..])));
+}
+
+#[test]
 fn a_seal_covers_every_byte() {
     let ours = lock(1);
     for sealed in samples(Some(&ours)) {

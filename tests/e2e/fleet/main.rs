@@ -1,5 +1,6 @@
 //! Which nodes a command reaches, and what it says of the others.
 
+mod addresses;
 mod backup;
 mod identity;
 #[cfg(target_os = "linux")]

@@ -80,6 +80,43 @@ impl MixedCluster {
         }
     }
 
+    /// Each node is sent its own event, and then come one for a label of two nodes and one for all.
+    fn address_events(&self) {
+        let (spore, sender, nodes) = (&self.current, self.current_nodes.nodes[0], self.nodes());
+        let status = |node| data(spore, node, "node status");
+        let labelled = [nodes[1], nodes[2]];
+        labelled.iter().for_each(|&it| _ = run_on(spore, it, "config set labels.room=hall").ok());
+        wait_until("the sender to know the labels", || {
+            let list = data(spore, sender, "node call GET /api/cluster/members");
+            list.to_string().matches("hall").count() == 2
+        });
+        let drops = || Vec::from_iter(nodes.iter().map(|&it| status(it)["health"]["drops"].take()));
+        let drops_before = drops();
+        let watches = Vec::from_iter(nodes.iter().map(|node| {
+            self.released.spawn(&["events", "watch", "--json", "--node", &node.to_string()])
+        }));
+        watches.iter().for_each(|watch| watch.wait_for_stderr("Watching"));
+
+        let refused = run_on(spore, nodes[0], "events send ping refused --to room=hall");
+        refused.exits(1).says("cannot address an event");
+        for (&node, by) in nodes.iter().zip(["chipId", "hostname", "hostname", "mac"]) {
+            let to = status(node)[by].to_string().replace('"', "");
+            run_on(spore, sender, &format!("events send ping {node} --to {to}")).ok();
+        }
+        run_on(spore, sender, "events send ping hall --to room=hall").ok();
+        run_on(spore, sender, "events send ping all --cluster").ok();
+
+        for (node, mut watch) in nodes.iter().zip(watches) {
+            let events = std::iter::repeat_with(|| watch.json_line());
+            let pings = events.filter(|line| line["event"].as_str().unwrap().contains("ping"));
+            let payloads = pings.map(|mut line| line["payload"].take());
+            let heard = Vec::from_iter(payloads.take_while(|payload| payload != "all"));
+            let of_label = labelled.contains(node).then(|| "hall".to_owned());
+            assert_eq!(heard, Vec::from_iter([node.to_string()].into_iter().chain(of_label)));
+        }
+        assert_eq!(drops(), drops_before);
+    }
+
     fn configure_update_and_roll_back(&self) {
         for ((spore, entry), version) in self.operators().into_iter().zip(["2.0.0", "3.0.0"]) {
             run_on(spore, entry, &format!("config set labels.wanted={version} --all")).ok();
@@ -115,6 +152,20 @@ fn a_locked_cluster_shares_events_and_either_version_updates_it() {
     // The restarts come first, so that the nodes have met again through sealed datagrams alone.
     cluster.configure_update_and_roll_back();
     cluster.exchange_events();
+}
+
+#[test]
+#[ignore = "needs the release in SPORE_RELEASE_BINARY"]
+fn released_nodes_fire_the_addressed_events_that_are_for_them_and_no_others() {
+    for is_locked in [false, true] {
+        let cluster = MixedCluster::start();
+        if is_locked {
+            run(&cluster.current, "key new").ok();
+            run_on(&cluster.current, cluster.current_nodes.nodes[0], "key install --all").ok();
+            cluster.wait_until_whole();
+        }
+        cluster.address_events();
+    }
 }
 
 #[test]

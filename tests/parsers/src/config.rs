@@ -1,9 +1,14 @@
 //! The stored config, and changes to it.
 
 use spore_protocol::bytes::{checksum, split_once};
-use spore_protocol::config::{RECORD_LEN, Store, settings};
+use spore_protocol::config::{RECORD_LEN, Setting, Store, settings};
 
 const ERASED: &[u8; RECORD_LEN] = &[0xFF; RECORD_LEN];
+const OF_AN_APP: [Setting; 3] = [
+    Setting::signed("app.offset", i32::MIN, i32::MAX, 0),
+    Setting::decimal("app.gain", -1000.0, 1000.0, 0.5),
+    Setting::secret("app.key", 255),
+];
 
 /// The input is a stored copy, whose checksum is made right, and then `key=value` lines to apply.
 /// Whatever was stored, each setting reads as a legal value, and a change is whole or not at all.
@@ -18,7 +23,7 @@ pub fn check(input: &[u8]) {
     for change in changes.split(|&byte| byte == b'\n') {
         let (key, value) = split_once(change, b"=").unwrap_or((change, &[]));
         let (key, before) = (String::from_utf8_lossy(key), store.clone());
-        if store.assign(&key, value, &[]).is_err() {
+        if store.assign(&key, value, &OF_AN_APP).is_err() {
             assert_eq!(store.fingerprint(), before.fingerprint());
         } else if let Some(name) = key.strip_prefix("labels.").filter(|_| !value.is_empty()) {
             assert!(store.labels().any(|label| label == (name.as_bytes(), value)));
@@ -26,7 +31,8 @@ pub fn check(input: &[u8]) {
         assert_eq!(store.lock().map(|lock| lock.id()), before.lock().map(|lock| lock.id()));
     }
 
-    for setting in settings::ALL {
+    assert!(OF_AN_APP[1].kind.to_decimal(store.bytes(&OF_AN_APP[1])).abs() <= 1000.0);
+    for setting in settings::ALL.iter().copied().chain(&OF_AN_APP) {
         assert!(setting.kind.allows(store.bytes(setting)), "{}", setting.key);
     }
     let (saved, _) = Store::load([ERASED, &store.to_record()]).unwrap();
@@ -39,6 +45,7 @@ pub fn seeds() -> Vec<Vec<u8>> {
     let frozen = include_bytes!("../../../protocol/tests/samples/config-1.bin");
     let used = frozen[..RECORD_LEN - 4].iter().rposition(|&byte| byte != 0).unwrap() + 1;
     let changes = b"\n\nlabels.room=cellar\nlabels.floor=2\nnetwork.udp_port=4211\nwifi.ssid=\n\
-        network.hostname=attic\nsecurity.admit_classic=true\nwifi.password=correct horse\n";
+        network.hostname=attic\nsecurity.admit_classic=true\nwifi.password=correct horse\n\
+        app.offset=-2147483648\napp.gain=-999.9999995\napp.key=k\n";
     vec![[&frozen[..used], changes].concat(), changes.to_vec()]
 }

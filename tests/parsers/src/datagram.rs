@@ -24,6 +24,8 @@ pub fn check(input: &[u8]) {
             assert!(matches!(again, Some(Datagram::Native(same, _)) if same == native));
             if let Body::Event { event, .. } = native.body {
                 assert!(event.data.flatten(&mut out).is_some());
+                let name = event.name.text(&mut out);
+                assert!(!event.has_address() || name.is_some_and(|name| name.contains('\n')));
             }
         }
         _ => {}
@@ -32,6 +34,8 @@ pub fn check(input: &[u8]) {
 
 pub fn seeds() -> Vec<Vec<u8>> {
     let native = include_str!("../../../protocol/tests/samples/datagrams-1.hex").lines();
+    let native =
+        native.chain(include_str!("../../../protocol/tests/samples/addressed-event-1.hex").lines());
     let native = native.map(|line| unhex(line.as_bytes(), &mut [0; 512]).unwrap().to_vec());
     let classic = [
         "CLUSTER_DISCOVERY",
@@ -39,6 +43,7 @@ pub fn seeds() -> Vec<Vec<u8>> {
         r#"CLUSTER_NODE_INFO:esp_123456:{"labels":{"app":"base"}}"#,
         r#"NODE_UPDATE:esp_123456:{"hostname":"esp_123456","uptime":1,"spore":true}"#,
         "cluster/heartbeat:esp_123456",
+        r#"CLUSTER_EVENT:{"event":"a\nesp-020000000001"}"#,
         r#"CLUSTER_EVENT:{"event":"api/relay","data":"{\"state\":\"on\",\"_origin\":1}"}"#,
     ];
     native.chain(classic.map(Vec::from)).collect()

@@ -54,6 +54,8 @@ pub fn seeds() -> Vec<Vec<u8>> {
         post("tasks/control", "Expect: 100-continue\r\n", "task=heart%62eat&action=status"),
         post("tasks/interval?task=heartbeat", "", "interval=250"),
         post("tasks/all", multipart, part),
+        post("cluster/send", "", "to=esp-020000000001&event=a&payload=1"),
+        post("cluster/send", "", "to=room%3Dhall&event=a"),
         post("node/event", "", "event=cluster/broadcast&payload={\"event\":\"a\"}&cluster=true"),
         post(
             "config",

@@ -269,3 +269,38 @@ fn a_bad_broadcast_is_not_fired_on_the_node_either() {
     assert_eq!(result, Err(EventError::BadBroadcast));
     assert!(fixture.base.events.is_empty());
 }
+
+#[test]
+fn a_member_that_reads_no_addresses_is_repaired_with_the_bare_event() {
+    for key_seed in [None, Some(1)] {
+        let mut nodes = joined([key_seed; 3]);
+        // Under a name that only the sender knows it by, node2 can fire nothing but a bare event.
+        let members = &mut nodes[0].cluster.members;
+        let older = members.find(|member| member.chip_id == 2).unwrap();
+        let older = members.get_mut(older).unwrap();
+        (older.hostname, older.mac) = (crate::base::Hostname::new(b"older"), [0; 6]);
+
+        let datagrams = std::cell::Cell::new(0);
+        for (number, to) in ["older", "node3", "older", "older", "node3"].into_iter().enumerate() {
+            let Node { cluster, fixture, .. } = &mut nodes[0];
+            cluster.send(&mut fixture.env(), to, "tick", &number.to_string()).unwrap();
+            run_with(&mut nodes, 50, |_| datagrams.replace(datagrams.get() + 1) % 3 != 0);
+        }
+        run(&mut nodes, 2000);
+        assert_eq!([&nodes[1].ticks[..], &nodes[2].ticks], [&["0", "2", "3"][..], &["1", "4"]]);
+    }
+}
+
+#[test]
+fn a_locked_node_sends_nothing_to_a_classic_member_that_it_no_longer_admits() {
+    let mut node = Node::new(1, Some(1));
+    for (admits, expected) in [("true", 1), ("false", 0)] {
+        node.fixture.set(&ADMIT_CLASSIC, admits);
+        node.receive(CLASSIC, b"CLUSTER_RESPONSE:shed");
+        node.cluster.send(&mut node.fixture.env(), "shed", "tick", "").unwrap();
+        node.poll(0);
+        let sent = std::mem::take(&mut node.fixture.board.sent);
+        let events = sent.iter().filter(|(_, bytes)| bytes.starts_with(b"CLUSTER_EVENT"));
+        assert_eq!(Vec::from_iter(events.map(|it| it.0)), vec![Some(CLASSIC); expected]);
+    }
+}

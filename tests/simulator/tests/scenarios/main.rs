@@ -1,5 +1,6 @@
 //! What the cluster must survive.
 
+mod addresses;
 mod clock;
 mod dialects;
 mod events;
