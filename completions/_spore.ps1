@@ -334,6 +334,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
         }
         'spore;events;send' {
             [CompletionResult]::new('--file', '--file', [CompletionResultType]::ParameterName, 'Read the payload from a file, or from stdin with -')
+            [CompletionResult]::new('--to', '--to', [CompletionResultType]::ParameterName, 'Have the entry node send it to a hostname, a MAC, a chip id or a label (KEY=VALUE), as a service would')
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
             [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')

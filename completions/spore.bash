@@ -934,13 +934,17 @@ _spore() {
             return 0
             ;;
         spore__subcmd__events__subcmd__send)
-            opts="-h --file --cluster --all --label --host --node --json --timeout --proxy --help"
+            opts="-h --file --cluster --to --all --label --host --node --json --timeout --proxy --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
                 --file)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --to)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;

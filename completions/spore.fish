@@ -246,6 +246,7 @@ complete -c spore -n "__fish_spore_using_subcommand events; and __fish_seen_subc
 complete -c spore -n "__fish_spore_using_subcommand events; and __fish_seen_subcommand_from watch" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand events; and __fish_seen_subcommand_from watch" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand events; and __fish_seen_subcommand_from send" -l file -d 'Read the payload from a file, or from stdin with -' -r -F
+complete -c spore -n "__fish_spore_using_subcommand events; and __fish_seen_subcommand_from send" -l to -d 'Have the entry node send it to a hostname, a MAC, a chip id or a label (KEY=VALUE), as a service would' -r
 complete -c spore -n "__fish_spore_using_subcommand events; and __fish_seen_subcommand_from send" -l label -d 'Members with this label; repeat it to require several' -r
 complete -c spore -n "__fish_spore_using_subcommand events; and __fish_seen_subcommand_from send" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand events; and __fish_seen_subcommand_from send" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r

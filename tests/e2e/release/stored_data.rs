@@ -1,6 +1,8 @@
 //! What one version really wrote, opened by the other.
 
 use serde_json::Value;
+use spore_host::{Device, Options};
+use spore_node::{App, Context, Description, Service, Setting};
 use spore_testkit::classic::{ClassicNode, ClassicOptions, arduino_image};
 use spore_testkit::spore::Spore;
 use spore_testkit::wait::wait_until;
@@ -83,6 +85,58 @@ fn todays_flash_opens_whole_after_a_return_to_the_release() {
     let (released, current) = both();
     let (written, read) = hand_over_a_node(&current, &released);
     assert_same(&read, &written, "");
+}
+
+const TOKEN: Setting = Setting::secret("oven.token", 16);
+static OVEN: Description = Description::new("oven").settings(&[
+    Setting::signed("oven.offset", -40, 40, 0),
+    Setting::decimal("oven.gain", -1.0, 1.0, 0.0),
+    TOKEN,
+]);
+
+/// Passes on the secret that it starts with.
+struct Oven(std::sync::mpsc::Sender<String>);
+
+impl Service for Oven {
+    fn describe(&self) -> &'static Description {
+        &OVEN
+    }
+
+    fn start(&mut self, cx: &mut Context<'_>) {
+        self.0.send(cx.text(&TOKEN).to_owned()).unwrap();
+    }
+}
+
+#[test]
+#[ignore = "needs the release in SPORE_RELEASE_BINARY"]
+fn the_release_keeps_settings_of_new_kinds_and_does_not_show_them() {
+    let (released, current) = both();
+    let mut options = Options::new("oven", "1.0.0");
+    options.flash = Some(released.write("lab/node-1.flash", ""));
+    std::fs::remove_file(options.flash.as_ref().unwrap()).unwrap();
+    let (sender, tokens) = std::sync::mpsc::channel();
+    let start_oven = || {
+        let sender = sender.clone();
+        let app = move |it: &mut Device| it.run(App::new().service(&mut Oven(sender.clone())));
+        spore_host::spawn(&options, app).unwrap()
+    };
+
+    let oven = start_oven();
+    let settings = "oven.offset=-7 oven.gain=-0.25 oven.token=hunter2 labels.room=attic";
+    run_on(&current, oven.address().into(), &format!("config set {settings}")).ok();
+    drop(oven);
+
+    let older = sim(&released, &format!("--nodes 1 {}", flash_folder(&released, "lab")));
+    run_on(&released, older.nodes[0], "config set labels.floor=2").ok();
+    let export = run_on(&released, older.nodes[0], "config export").ok().prints("attic").stdout;
+    assert!(!export.contains("oven") && !export.contains("hunter2"), "{export}");
+    older.process.interrupt().ok();
+
+    let oven = start_oven();
+    let config = run_on(&current, oven.address().into(), "config export").ok().json();
+    assert_eq!(config["oven"], serde_json::json!({"offset": -7, "gain": -0.25}));
+    assert_eq!(config["labels"]["floor"], "2");
+    assert_eq!(Vec::from_iter(tokens.try_iter()), ["", "hunter2"]);
 }
 
 #[test]
