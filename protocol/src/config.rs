@@ -14,8 +14,8 @@ pub use fixed::{decimal_text, signed_text};
 pub use secret::may_be_secret;
 #[doc(hidden)]
 pub use setting::SSID_LEN;
-pub(crate) use setting::is_name;
 pub use setting::{Invalid, Kind, Setting};
+pub(crate) use setting::{is_name, line};
 pub use store::{RECORD_LEN, Store};
 #[cfg(feature = "std")]
 pub(crate) use {

@@ -8,8 +8,9 @@ mod seal;
 #[cfg(test)]
 mod tests;
 
+pub use address::is_address;
 #[doc(hidden)]
-pub use address::{ADDRESS_LEN, AddressedName, Addressee, is_address, join_address, split_address};
+pub use address::{ADDRESS_LEN, AddressedName, Addressee, join_address, split_address};
 pub use classic::{Envelope, write_event, write_response};
 #[doc(hidden)]
 pub use dialect::{Form, Report, write_heartbeat};

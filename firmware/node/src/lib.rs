@@ -29,4 +29,6 @@ pub use http::{Cursor, Endpoint, File, Param, Refused, Reply, Request, Stream};
 pub use node::Node;
 pub use service::{App, Context, Description, Full, Service};
 pub use spore_protocol::config::Setting;
+#[doc(inline)]
+pub use spore_protocol::datagram::is_address;
 pub use spore_protocol::json;

@@ -22,6 +22,8 @@ pub enum Kind {
     Payload {
         max: usize,
     },
+    /// Whom an event is for.
+    Address,
     /// Two digits for each byte.
     Hex {
         min: usize,
@@ -65,7 +67,11 @@ impl Kind {
 
     pub const fn to_type(self) -> Type {
         match self {
-            Self::Text | Self::Name { .. } | Self::Payload { .. } | Self::Hex { .. } => Type::Text,
+            Self::Text
+            | Self::Address
+            | Self::Name { .. }
+            | Self::Payload { .. }
+            | Self::Hex { .. } => Type::Text,
             Self::Number { .. } => Type::Number,
             Self::Flag => Type::Flag,
             Self::Setting(setting) => match setting.kind {

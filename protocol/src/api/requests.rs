@@ -10,7 +10,7 @@ use core::ops::RangeInclusive;
 use super::field::{Field, Kind};
 use crate::config::SSID_LEN;
 use crate::config::settings::{CONNECT_TIMEOUT, RETRY_DELAY, WIFI_PASSWORD, WIFI_SSID};
-use crate::datagram::{ADDRESS_LEN, CLASSIC_LIMIT};
+use crate::datagram::CLASSIC_LIMIT;
 
 /// The most bytes in a body that is not an upload.
 pub const BODY_LIMIT: usize = 4096;
@@ -37,7 +37,7 @@ pub const CLUSTER_MEMBERS: [Field; 2] =
     [Field::optional("brief", Kind::Flag), Field::optional("compact", Kind::Flag)];
 pub const CLUSTER_EVENT: [Field; 2] = [EVENT_NAME, CLUSTER_PAYLOAD];
 pub const CLUSTER_SEND: [Field; 3] =
-    [Field::required("to", Kind::Name { max: ADDRESS_LEN }), EVENT_NAME, CLUSTER_PAYLOAD];
+    [Field::required("to", Kind::Address), EVENT_NAME, CLUSTER_PAYLOAD];
 
 pub const TASKS_CONTROL: [Field; 2] =
     [TASK, Field::choice("action", &["enable", "disable", "start", "stop", "status"])];

@@ -154,11 +154,12 @@ impl Kind {
 }
 
 #[inline(never)]
-fn line(value: &[u8], max_bytes: u8) -> Option<&str> {
+pub(crate) fn line(value: &[u8], max_bytes: u8) -> Option<&str> {
     let is_plain = value.len() <= max_bytes.into() && !value.iter().any(u8::is_ascii_control);
     core::str::from_utf8(value).ok().filter(|_| is_plain)
 }
 
+#[inline(never)]
 pub(crate) fn is_name(name: &[u8], max: usize, marks: &[u8]) -> bool {
     (1..=max).contains(&name.len())
         && name.iter().all(|byte| byte.is_ascii_alphanumeric() || marks.contains(byte))

@@ -6,7 +6,7 @@
 use super::Envelope;
 use crate::api::requests::EVENT_NAME_LEN;
 use crate::bytes::{Pairs, Sink, Source, decimal, split_once};
-use crate::config::{Kind, is_name};
+use crate::config::{is_name, line};
 
 /// The longest label, with its `=`.
 pub const ADDRESS_LEN: usize = 73;
@@ -32,10 +32,14 @@ impl Addressee<'_> {
         if let Some(label) = split_once(address, b"=") {
             return Pairs(Source(self.labels)).any(|own| own == label);
         }
-        let mut names = [self.hostname, self.mac].into_iter();
-        !address.is_empty() && names.any(|name| name.as_bytes().eq_ignore_ascii_case(address))
+        !address.is_empty() && (is_spelled(self.hostname, address) || is_spelled(self.mac, address))
             || self.chip_id != 0 && decimal(address) == Some(self.chip_id)
     }
+}
+
+#[inline(never)]
+fn is_spelled(name: &str, address: &[u8]) -> bool {
+    name.as_bytes().eq_ignore_ascii_case(address)
 }
 
 impl Envelope<'_> {
@@ -46,10 +50,11 @@ impl Envelope<'_> {
     }
 }
 
-/// False for what no node could have, such as `lamp.local` or `lamp-*`.
+/// Whether an event can be addressed to this: a hostname, a MAC, a chip id or a label. False for
+/// `lamp.local` or `lamp-*`.
 pub fn is_address(text: &str) -> bool {
     match split_once(text.as_bytes(), b"=") {
-        Some(([_, ..], [_, ..])) => Kind::Text(ADDRESS_LEN as u8).allows(text.as_bytes()),
+        Some(([_, ..], [_, ..])) => line(text.as_bytes(), ADDRESS_LEN as u8).is_some(),
         _ => is_name(text.as_bytes(), 32, b"-_:"),
     }
 }

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use crate::api::field::{Field, Kind};
 use crate::config::{self, HOSTNAME_LEN, PASSPHRASE_LEN, SSID_LEN, WIFI_KEY_DIGITS};
+use crate::datagram::ADDRESS_LEN;
 
 const NO_CONTROL_CHARACTERS: &str = r"^[^\x00-\x1F\x7F]*$";
 
@@ -16,6 +17,12 @@ pub(super) fn of_field(field: &Field) -> Value {
             json!({"type": "string", "minLength": 1, "maxLength": max, "pattern": NO_CONTROL_CHARACTERS})
         }
         Kind::Payload { max } => json!({"type": "string", "maxLength": max}),
+        Kind::Address => json!({
+            "description": "A hostname, a MAC, a chip id, or a label as KEY=VALUE.",
+            "type": "string",
+            "maxLength": ADDRESS_LEN,
+            "pattern": r"^([A-Za-z0-9_:-]{1,32}|[^=\x00-\x1F\x7F]+=[^\x00-\x1F\x7F]+)$",
+        }),
         Kind::Hex { min, max } => hex(min, max),
         Kind::Number { min, max } => number(min, max),
         Kind::Flag => json!({"type": "boolean"}),

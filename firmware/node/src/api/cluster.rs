@@ -26,13 +26,7 @@ pub static EVENT: Route = Route::new(
 );
 
 fn broadcast(api: &mut Api<'_>, request: &Request<'_>, reply: &mut Reply<'_>) -> Answer {
-    let [name, payload] = ["event", "payload"].map(|key| request.text(key).unwrap_or_default());
-    api.parts
-        .cluster
-        .broadcast(&mut api.env, name, payload)
-        .map_err(|error| refuse_event(reply, error))?;
-    reply.json().flag("success", true).text("message", "the event is sent to the peers");
-    Ok(())
+    queue(api, request, reply, None)
 }
 
 /// A route of its own: older firmware would ignore a further field, and send the event to all.
@@ -42,10 +36,23 @@ pub static SEND: Route = Route::new(
 );
 
 fn send(api: &mut Api<'_>, request: &Request<'_>, reply: &mut Reply<'_>) -> Answer {
-    let field = |key| request.text(key).unwrap_or_default();
-    let sent = api.parts.cluster.send(&mut api.env, field("to"), field("event"), field("payload"));
-    sent.map_err(|error| refuse_event(reply, error))?;
-    reply.json().flag("success", true).text("message", "the event is sent");
+    queue(api, request, reply, Some(request.text("to").unwrap_or_default()))
+}
+
+#[inline(never)]
+fn queue(
+    api: &mut Api<'_>,
+    request: &Request<'_>,
+    reply: &mut Reply<'_>,
+    to: Option<&str>,
+) -> Answer {
+    let [name, payload] = ["event", "payload"].map(|key| request.text(key).unwrap_or_default());
+    let queued = match to {
+        Some(to) => api.parts.cluster.send(&mut api.env, to, name, payload),
+        None => api.parts.cluster.broadcast(&mut api.env, name, payload),
+    };
+    queued.map_err(|error| refuse_event(reply, error))?;
+    reply.json().flag("success", true).text("message", "the event is sent to the peers");
     Ok(())
 }
 
