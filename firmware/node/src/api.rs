@@ -10,6 +10,7 @@ mod key;
 mod monitoring;
 mod network;
 mod node;
+mod pages;
 mod refusals;
 mod route;
 mod router;

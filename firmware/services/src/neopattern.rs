@@ -5,6 +5,7 @@ mod fire;
 mod pattern;
 
 use smart_leds_trait::{RGB8, SmartLedsWrite};
+use spore_node::entity::{self, Light, LightState};
 use spore_node::{
     Context, Description, Endpoint, Event, EventError, Level, Param, Refused, Reply, Request,
     Service, Task, json,
@@ -13,36 +14,36 @@ use spore_node::{
 use self::command::{Command, DIRECTIONS, write_color};
 use self::pattern::{Appearance, Pattern};
 
-const TASK: &str = "neopattern";
+const STRIP: Light = Light::new("strip").brightness().color().effects(Pattern::EFFECTS);
+const DRAW: Task = Task::every("neopattern", 40).manual();
 const EVENT: &str = "api/neopattern";
 const COLOR_EVENT: &str = "api/neopattern/color";
-const CHANGE_ENDPOINT: usize = 1;
-const PATTERNS_ENDPOINT: usize = 2;
+const CHANGE: Endpoint = Endpoint::post("/api/neopattern").params(&[
+    Param::text("pattern").values(&Pattern::NAMES),
+    Param::text("color"),
+    Param::number("brightness"),
+    Param::text("color2"),
+    Param::number("total_steps"),
+    Param::text("direction").values(&DIRECTIONS),
+    Param::number("interval"),
+    Param::flag("broadcast"),
+]);
+const PATTERNS: Endpoint = Endpoint::get("/api/neopattern/patterns");
 /// The shortest time between two `neopattern/state` events, however fast commands arrive.
 const REPORT_SPACING_MS: u64 = 250;
 
 static DESCRIPTION: Description = Description::new("neopattern")
-    .endpoints(&[
-        Endpoint::get("/api/neopattern/status"),
-        Endpoint::post("/api/neopattern").params(&[
-            Param::text("pattern").values(&Pattern::NAMES),
-            Param::text("color"),
-            Param::number("brightness"),
-            Param::text("color2"),
-            Param::number("total_steps"),
-            Param::text("direction").values(&DIRECTIONS),
-            Param::number("interval"),
-            Param::flag("broadcast"),
-        ]),
-        Endpoint::get("/api/neopattern/patterns"),
-    ])
-    .tasks(&[Task::every(TASK, 40).manual()])
+    .entities(&[&STRIP])
+    .endpoints(&[Endpoint::get("/api/neopattern/status"), CHANGE, PATTERNS])
+    .tasks(&[DRAW])
     .events(&[EVENT, COLOR_EVENT]);
 
 /// The LED strip service. Frames are computed as they are sent, so it holds no frame buffer.
 pub struct NeoPattern<S, const PIXELS: usize = 16> {
     strip: S,
     appearance: Appearance,
+    /// The last pattern but `Off`, to which the light returns when it is switched on.
+    effect: Pattern,
     frame: u32,
     heat: [u8; PIXELS],
     unreported: bool,
@@ -55,6 +56,7 @@ impl<S> NeoPattern<S> {
         Self {
             strip,
             appearance: Appearance::DARK,
+            effect: Pattern::Solid,
             frame: 0,
             heat: [0; _],
             unreported: false,
@@ -64,8 +66,8 @@ impl<S> NeoPattern<S> {
 
     /// Drives another number of pixels.
     pub fn with_pixels<const PIXELS: usize>(self) -> NeoPattern<S, PIXELS> {
-        let Self { strip, appearance, frame, unreported, next_report, .. } = self;
-        NeoPattern { strip, appearance, frame, heat: [0; _], unreported, next_report }
+        let Self { strip, appearance, effect, frame, unreported, next_report, .. } = self;
+        NeoPattern { strip, appearance, effect, frame, heat: [0; _], unreported, next_report }
     }
 }
 
@@ -87,15 +89,25 @@ impl<S: SmartLedsWrite<Color: From<RGB8>>, const PIXELS: usize> NeoPattern<S, PI
             is_reversed: command.is_reversed.unwrap_or(before.is_reversed),
         };
         if let Some(interval) = command.interval {
-            cx.set_task_interval(TASK, interval.into());
+            cx.run_task_every(&DRAW, interval.into());
         }
         // Nodes that hear the same broadcast then run in step.
         if command.pattern.is_some() {
             self.frame = 0;
         }
         self.unreported |= self.appearance != before;
+        self.publish(cx);
         self.show(cx);
         Ok(())
+    }
+
+    fn publish(&mut self, cx: &mut Context<'_>) {
+        let Appearance { pattern, color, brightness, .. } = self.appearance;
+        if pattern != Pattern::Off {
+            self.effect = pattern;
+        }
+        let light = LightState::new(pattern != Pattern::Off).brightness(brightness);
+        cx.publish(&STRIP, light.color(color.into()).effect(self.effect.name()));
     }
 
     fn show(&mut self, cx: &mut Context<'_>) {
@@ -111,7 +123,7 @@ impl<S: SmartLedsWrite<Color: From<RGB8>>, const PIXELS: usize> NeoPattern<S, PI
             self.unreported = !crate::report(cx, "neopattern/state", &|json| self.status(json));
         }
         // A still strip costs no CPU time.
-        cx.set_task_enabled(TASK, (drawn && self.appearance.pattern.moves()) || self.unreported);
+        cx.enable_task(&DRAW, (drawn && self.appearance.pattern.moves()) || self.unreported);
     }
 
     fn status(&self, json: &mut json::Writer<'_>) {
@@ -132,7 +144,28 @@ impl<S: SmartLedsWrite<Color: From<RGB8>>, const PIXELS: usize> Service for NeoP
 
     /// Pixels keep their colour while the chip restarts, so they are cleared.
     fn start(&mut self, cx: &mut Context<'_>) {
+        self.publish(cx);
         self.show(cx);
+    }
+
+    fn command(
+        &mut self,
+        command: &entity::Command<'_>,
+        cx: &mut Context<'_>,
+    ) -> Result<(), &'static str> {
+        let Some(light) = command.get(&STRIP) else { return Ok(()) };
+        self.effect = Pattern::named(light.effect).unwrap_or(self.effect);
+        let pattern = if light.on { self.effect } else { Pattern::Off };
+        let command = Command {
+            // Naming a pattern starts it again, which a new brightness or colour must not.
+            pattern: Some(pattern).filter(|&pattern| pattern != self.appearance.pattern),
+            color: Some(light.color.into()),
+            brightness: Some(light.brightness),
+            ..Command::default()
+        };
+        // Only a broadcast can fail.
+        let _ = self.apply(command, cx);
+        Ok(())
     }
 
     fn request(
@@ -141,11 +174,11 @@ impl<S: SmartLedsWrite<Color: From<RGB8>>, const PIXELS: usize> Service for NeoP
         reply: &mut Reply<'_>,
         cx: &mut Context<'_>,
     ) -> Result<(), Refused> {
-        if request.endpoint() == PATTERNS_ENDPOINT {
+        if request.is(&PATTERNS) {
             let list = reply.json().array("patterns");
             Pattern::NAMES.iter().fold(list, |list, name| list.text("", name)).end_array();
             return Ok(());
-        } else if request.endpoint() == CHANGE_ENDPOINT {
+        } else if request.is(&CHANGE) {
             let command = Command::from_request(request)
                 .map_err(|cause| reply.refuse(400, format_args!("{cause}")))?;
             self.apply(command, cx).map_err(|cause| reply.refuse(429, format_args!("{cause}")))?;
@@ -155,7 +188,7 @@ impl<S: SmartLedsWrite<Color: From<RGB8>>, const PIXELS: usize> Service for NeoP
         Ok(())
     }
 
-    fn task(&mut self, _: usize, cx: &mut Context<'_>) {
+    fn run_task(&mut self, _: &Task, cx: &mut Context<'_>) {
         self.frame = self.frame.wrapping_add(1);
         self.show(cx);
     }

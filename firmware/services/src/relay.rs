@@ -1,6 +1,7 @@
 //! A relay, and a LED that blinks until Wi-Fi is up.
 
 use embedded_hal::digital::{OutputPin, PinState};
+use spore_node::entity::{self, Command};
 use spore_node::{
     Context, Description, Endpoint, Event, Level, Param, Refused, Reply, Request, Service, Setting,
     Task, json,
@@ -8,19 +9,19 @@ use spore_node::{
 
 const POWER_ON: Setting = Setting::choice("relay.power_on", &["off", "on", "last"]);
 const LAST: Setting = Setting::choice("relay.last", &["off", "on"]);
-const SWITCH_ENDPOINT: usize = 1;
-const LED_TASK: usize = 0;
+const RELAY: entity::Switch = entity::Switch::new("relay");
+const SWITCH: Endpoint = Endpoint::post("/api/relay")
+    .params(&[Param::text("state").required().values(&["on", "off", "toggle"])]);
+const SAVE: Task = Task::every("relay_save", 1000);
+const PIN_FAILED: &str = "the relay's pin could not be driven";
 /// Each save wears the flash, and uses up the node's allowance of config saves.
 const SAVE_SPACING_MS: u64 = 30_000;
 const SAVE_BURST: u64 = 10;
 
 static DESCRIPTION: Description = Description::new("relay")
-    .endpoints(&[
-        Endpoint::get("/api/relay/status"),
-        Endpoint::post("/api/relay")
-            .params(&[Param::text("state").required().values(&["on", "off", "toggle"])]),
-    ])
-    .tasks(&[Task::every("relay_led", 250), Task::every("relay_save", 1000)])
+    .entities(&[&RELAY])
+    .endpoints(&[Endpoint::get("/api/relay/status"), SWITCH])
+    .tasks(&[Task::every("relay_led", 250), SAVE])
     .events(&["api/relay"])
     .settings(&[POWER_ON, LAST]);
 
@@ -105,8 +106,9 @@ impl<P: OutputPin> Relay<P> {
             _ => return Err("state must be on, off, toggle or status"),
         };
         if !self.relay.set(on) {
-            return Err("the relay's pin could not be driven");
+            return Err(PIN_FAILED);
         }
+        cx.publish(&RELAY, on);
         if on != before || command == "status" {
             crate::report(cx, "relay/state", &|json| _ = json.text("state", self.state()));
         }
@@ -134,9 +136,15 @@ impl<P: OutputPin> Service for Relay<P> {
 
     fn start(&mut self, cx: &mut Context<'_>) {
         let setting = if cx.setting(&POWER_ON) == b"last" { &LAST } else { &POWER_ON };
-        if !self.relay.set(cx.setting(setting) == b"on") {
-            cx.log(Level::Error, format_args!("the relay's pin could not be driven"));
+        if self.relay.set(cx.setting(setting) == b"on") {
+            cx.publish(&RELAY, self.relay.on);
+        } else {
+            cx.log(Level::Error, format_args!("{PIN_FAILED}"));
         }
+    }
+
+    fn command(&mut self, command: &Command<'_>, cx: &mut Context<'_>) -> Result<(), &'static str> {
+        self.obey(if command.get(&RELAY) == Some(true) { "on" } else { "off" }, cx)
     }
 
     fn request(
@@ -145,7 +153,7 @@ impl<P: OutputPin> Service for Relay<P> {
         reply: &mut Reply<'_>,
         cx: &mut Context<'_>,
     ) -> Result<(), Refused> {
-        if request.endpoint() == SWITCH_ENDPOINT {
+        if request.is(&SWITCH) {
             self.obey(request.text("state").unwrap_or_default(), cx)
                 .map_err(|cause| reply.refuse(500, format_args!("{cause}")))?;
             reply.json().flag("success", true);
@@ -156,8 +164,8 @@ impl<P: OutputPin> Service for Relay<P> {
         Ok(())
     }
 
-    fn task(&mut self, task: usize, cx: &mut Context<'_>) {
-        if task != LED_TASK {
+    fn run_task(&mut self, task: &Task, cx: &mut Context<'_>) {
+        if task.is(&SAVE) {
             self.save(cx);
         } else if let Some(led) = &mut self.led {
             led.set(!cx.online() && !led.on);

@@ -5,8 +5,8 @@ use schemars::{JsonSchema, Schema, SchemaGenerator};
 use super::config::Config;
 use crate::api::field::Field;
 use crate::api::{
-    Accepted, Endpoints, EventSent, Logs, Members, Monitoring, NetworkStatus, NodeStatus, Scan,
-    TaskOutcome, Tasks, UpdateStatus, path, requests,
+    Accepted, Endpoints, Entities, EntityOutcome, EventSent, Logs, Members, Monitoring,
+    NetworkStatus, NodeStatus, Scan, TaskOutcome, Tasks, UpdateStatus, path, requests,
 };
 
 pub(super) struct Operation {
@@ -78,6 +78,15 @@ pub(super) const OPERATIONS: &[Operation] = &[
     post::<Accepted>(path::OTA_ROLLBACK, "rollBack", "Return to the previous firmware"),
     post::<Accepted>(path::KEY, "changeKey", "Install, rotate, retire or remove the key")
         .input(Input::KeyChange),
+    get::<Entities>(path::ENTITIES, "entities", "Every entity and its value, if the app has any"),
+    post::<EntityOutcome>(path::ENTITIES, "setEntity", "Command an entity, if the app has any")
+        .fields(&requests::ENTITIES),
+    open(
+        path::ENTITIES_PAGE,
+        "entitiesPage",
+        "The page of entities, if the app has any",
+        Answer::Page,
+    ),
     open(path::SETUP_PAGE, "setupPage", "The Wi-Fi setup page", Answer::Page),
     open(path::WEBSOCKET, "events", "Watch and fire events", Answer::WebSocket).private(),
 ];

@@ -4,6 +4,8 @@
 mod board;
 mod browser;
 mod demo;
+mod entities;
+mod entities_page;
 mod harness;
 mod lan;
 mod neopattern;

@@ -17,6 +17,7 @@ pub use node::Node;
 pub use openapi::operations;
 pub use peer::Peer;
 pub use spore_testkit::wait::{PATIENCE, wait_for, wait_until};
+pub use validate::assert_valid;
 pub use websocket::{Frames, Watcher, frame, upgrade};
 
 /// The item of a JSON list whose `key` is `value`.

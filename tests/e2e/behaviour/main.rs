@@ -3,6 +3,7 @@
 
 mod cluster;
 mod config;
+mod entities;
 mod generations;
 mod harness;
 mod identity;
@@ -128,6 +129,11 @@ scenarios! {
         the_strip_draws_each_pattern,
         a_stream_of_colours_ends_on_the_last_one,
         each_reader_of_the_sensor_keeps_its_own_cursor,
+    }
+    entities {
+        the_relay_is_a_switch,
+        the_strip_is_a_light_that_remembers_its_pattern,
+        the_sensor_is_named_for_its_quantity,
     }
     update {
         a_node_goes_from_one_app_to_another_and_back,

@@ -51,13 +51,17 @@ fn bound_all_text(schema: &mut Value) {
     }
 }
 
-/// The committed document, narrowed to the tasks and settings of the node under test.
+/// The committed document, narrowed to the tasks, entities and settings of the node under test.
 fn document() -> Value {
     let mut document = committed("openapi");
     for path in ["/api/tasks/control", "/api/tasks/interval"] {
         for body in bodies(&mut document, path) {
             body["properties"]["task"]["enum"] = json!(["heartbeat"]);
         }
+    }
+    for body in bodies(&mut document, "/api/entities") {
+        body["properties"]["name"]["enum"] = json!(["relay"]);
+        body["properties"]["value"]["enum"] = json!(["on", "off", "toggle"]);
     }
     bodies(&mut document, "/api/config").for_each(|body| remove_settings(body, ""));
     // The schemas of replies are under `components`, and stay as they are.

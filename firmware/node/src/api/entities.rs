@@ -7,9 +7,11 @@ use spore_protocol::entity::{NAME_LEN, SET_EVENT, STATE_EVENT, TEXT_LEN};
 use spore_protocol::json::{self, Writer};
 
 use super::fields::end_array;
+use super::pages;
 use super::route::Answer;
 use crate::base::Level;
 use crate::base::events::{Event, Origin};
+use crate::base::log::CommaList;
 use crate::entity::{Command, Entity, Slot, Table};
 use crate::http::{Cursor, Endpoint, Param, Reply, Request, Stream};
 use crate::service::{Context, Description, EntityHooks, Host, Services};
@@ -19,7 +21,7 @@ static HOOKS: EntityHooks = EntityHooks {
         Endpoint::get(path::ENTITIES),
         Endpoint::post(path::ENTITIES).params(&Param::all(requests::ENTITIES)),
     ],
-    files: &[],
+    files: &pages::ENTITY_PAGES,
     add,
     request,
     stream: next_entity,
@@ -75,7 +77,7 @@ fn declared(services: &Services<'_>, slot: Slot<'_>) -> Option<(&'static Entity,
     Some((description.entities.get(usize::from(index))?, description.name))
 }
 
-/// Writes the entity at this position as an object. Only a state event is `brief`.
+/// Writes the entity in a slot as an object. Only a state event is `brief`.
 #[inline(never)]
 fn write(services: &Services<'_>, slot: Slot<'_>, json: &mut Writer<'_>, key: &str, brief: bool) {
     let Some((Entity { head, kind }, service)) = declared(services, slot) else { return };
@@ -202,11 +204,7 @@ impl fmt::Display for Cause<'_, '_> {
         match self.fault {
             Fault::Name => {
                 let name = |at| Some(declared(self.services, self.table.get(at)?)?.0.head.name);
-                write!(
-                    formatter,
-                    "no such entity; this node has: {}",
-                    crate::base::log::CommaList(&name)
-                )
+                write!(formatter, "no such entity; this node has: {}", CommaList(&name))
             }
             Fault::Value(Entity { head, kind }) => {
                 write!(formatter, "{} ", head.name)?;

@@ -4,14 +4,8 @@ use spore_protocol::json::Writer;
 use super::edit;
 use super::fields::{end_array, write_address, write_mac, write_ssid};
 use super::route::{Answer, Api, Route};
-use crate::http::{Cursor, Endpoint, File, Param, Priority, Reply, Request, Stream};
+use crate::http::{Cursor, Endpoint, Param, Priority, Reply, Request, Stream};
 use crate::wifi;
-
-const HTML: &str = "text/html; charset=utf-8";
-static SETUP_PAGE: &[u8] = include_bytes!("setup.html");
-/// The second path stays for the setup page where an app serves a page of its own at the first.
-pub static SETUP_PAGES: [File; 2] =
-    [File::new(path::SETUP_PAGE, HTML, SETUP_PAGE), File::new("/setup", HTML, SETUP_PAGE)];
 
 pub static STATUS: Route = Route::new(Endpoint::get(path::NETWORK_STATUS), status);
 

@@ -4,7 +4,7 @@ use spore_protocol::datagram::Envelope;
 use spore_protocol::json::Writer;
 
 use super::route::{Api, Route};
-use super::{cluster, config, key, monitoring, network, node, tasks, update};
+use super::{cluster, config, key, monitoring, network, node, pages, tasks, update};
 use crate::base::Env;
 use crate::base::capacity::EVENT_NAME;
 use crate::base::events::{EventError, Origin, open_envelope};
@@ -95,7 +95,7 @@ impl Router for Routes<'_, '_> {
             }
         }
         // The redirect leads here, so no app may hide it.
-        let [_, setup_page] = &network::SETUP_PAGES;
+        let [_, setup_page] = &pages::SETUP_PAGES;
         if self.is_in_setup() && wanted("GET", setup_page.path) {
             return Some(Resource::File(setup_page));
         }
@@ -111,7 +111,7 @@ impl Router for Routes<'_, '_> {
         }
         // After the app's, since an app may have had these paths before it had entities.
         let hooks = self.registry.entity_hooks();
-        let (endpoints, pages) = hooks.map_or((&[][..], &[][..]), |it| (it.endpoints, it.files));
+        let (endpoints, files) = hooks.map_or((&[][..], &[][..]), |it| (it.endpoints, it.files));
         if let Some(found) = endpoints.iter().find(|found| wanted(found.method, found.path)) {
             return Some(Resource::Route(ENTITIES, found));
         }
@@ -119,8 +119,8 @@ impl Router for Routes<'_, '_> {
         let mut find_file =
             |files: &'static [File]| files.iter().find(|file| wanted("GET", file.path));
         let own = self.registry.all().iter().rev().find_map(|it| find_file(it.files));
-        own.or_else(|| find_file(pages))
-            .or_else(|| find_file(&network::SETUP_PAGES))
+        own.or_else(|| find_file(files))
+            .or_else(|| find_file(&pages::SETUP_PAGES))
             .map(Resource::File)
     }
 

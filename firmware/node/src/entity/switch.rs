@@ -41,19 +41,14 @@ impl Button {
     }
 }
 
-#[inline(never)]
-fn is_word(text: &str, word: &str) -> bool {
-    text.len() == word.len() && text.bytes().zip(word.bytes()).all(|(a, b)| a | 0x20 == b)
-}
-
 /// Whether the word asks for on.
 #[inline(never)]
 pub(super) fn parse_switch(text: &str, is_on: bool) -> Option<bool> {
-    if is_word(text, ON) {
+    if text.eq_ignore_ascii_case(ON) {
         Some(true)
-    } else if is_word(text, OFF) {
+    } else if text.eq_ignore_ascii_case(OFF) {
         Some(false)
-    } else if is_word(text, TOGGLE) {
+    } else if text.eq_ignore_ascii_case(TOGGLE) {
         Some(!is_on)
     } else {
         flag(text.as_bytes())
@@ -97,7 +92,7 @@ impl Kind for ButtonKind {
     fn write(&self, _: Slot<'_>, _: &mut Writer<'_>) {}
 
     fn parse(&self, text: &str, _: Option<i64>) -> Option<i64> {
-        is_word(text, PRESS).then_some(0)
+        text.eq_ignore_ascii_case(PRESS).then_some(0)
     }
 
     fn explain(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {

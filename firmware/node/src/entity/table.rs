@@ -254,3 +254,59 @@ impl<'a> Slot<'a> {
         self.set(Some(self.bits() >> 32 << 32 | text.len() as i64));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::events::Origin;
+    use crate::base::testing::Fixture;
+
+    fn table(count: u8) -> Table {
+        let table = Table::new();
+        assert!((0..count).all(|index| table.add(index.into(), 0, index, 0)));
+        table
+    }
+
+    /// Which entity is reported at this time, and with what value.
+    fn report(table: &Table, fixture: &mut Fixture, now: u64) -> Option<(u8, Option<i64>)> {
+        table.take_unreported(&mut fixture.at(now)).map(|slot| (slot.place().1, slot.value()))
+    }
+
+    #[test]
+    fn a_change_is_reported_at_once_and_the_last_of_a_burst_later() {
+        let (table, mut fixture) = (table(1), Fixture::new());
+        let slot = table.get(0).unwrap();
+        slot.set(Some(1));
+        assert_eq!(report(&table, &mut fixture, 1000), Some((0, Some(1))));
+        slot.set(Some(2));
+        slot.set(None);
+        assert_eq!(report(&table, &mut fixture, 1249), None);
+        assert_eq!(fixture.base.clock.next_wake(), 1274);
+        assert_eq!(report(&table, &mut fixture, 1250), Some((0, None)));
+        slot.set(None);
+        assert_eq!(report(&table, &mut fixture, 2000), None);
+    }
+
+    #[test]
+    fn a_state_waits_for_other_events() {
+        let (table, mut fixture) = (table(1), Fixture::new());
+        table.get(0).unwrap().set(Some(1));
+        fixture.at(1000).fire(Origin::LOCAL, "bell", "").unwrap();
+        assert_eq!(report(&table, &mut fixture, 1000), None);
+        fixture.base.events.withdraw_last();
+        assert_eq!(report(&table, &mut fixture, 1001), Some((0, Some(1))));
+    }
+
+    #[test]
+    fn entities_that_never_rest_take_turns_even_when_the_clock_wraps() {
+        let (table, mut fixture, mut counts) = (table(32), Fixture::new(), [0; 32]);
+        let start = u64::from(u32::MAX) - 40_000;
+        for now in start..start + 80_000 {
+            (0..32).for_each(|at| _ = table.get(at).unwrap().set(Some(now as i64)));
+            if let Some((index, _)) = report(&table, &mut fixture, now) {
+                counts[usize::from(index)] += 1;
+            }
+        }
+        assert_eq!(counts, [100; 32]);
+    }
+}

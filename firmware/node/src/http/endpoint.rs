@@ -137,10 +137,17 @@ pub struct File {
     pub(crate) path: &'static str,
     pub(crate) content_type: &'static str,
     pub(crate) bytes: &'static [u8],
+    /// Whole lines for the reply's head.
+    pub(crate) headers: &'static str,
 }
 
 impl File {
     pub const fn new(path: &'static str, content_type: &'static str, bytes: &'static [u8]) -> Self {
-        Self { path, content_type, bytes }
+        Self { path, content_type, bytes, headers: "X-Frame-Options: DENY\r\n" }
+    }
+
+    /// For a page that only browsers ask for, since they all take gzip.
+    pub(crate) const fn gzipped(self) -> Self {
+        Self { headers: "X-Frame-Options: DENY\r\nContent-Encoding: gzip\r\n", ..self }
     }
 }

@@ -231,9 +231,8 @@ fn serve_other(
 ) -> Result<Outcome, Refused> {
     let (status, headers) = match target {
         Target::Found(Resource::File(file)) => {
-            let (framing, headers) =
-                (Framing::Length(file.bytes.len()), "X-Frame-Options: DENY\r\n");
-            respond::write_head(turn, 200, file.content_type, framing, headers);
+            let framing = Framing::Length(file.bytes.len());
+            respond::write_head(turn, 200, file.content_type, framing, file.headers);
             let body = if turn.connection.is_head { &[] } else { file.bytes };
             return Ok(Outcome::Flow(turn.enter(Phase::File(body))));
         }

@@ -38,6 +38,10 @@ impl Pattern {
         "theater_chase",
         "none",
     ];
+    /// The names of all but `Off`.
+    pub const EFFECTS: &[&str] = match &Self::NAMES {
+        [_off, effects @ .., _none] => effects,
+    };
     const ALL: [Self; 12] = {
         use Pattern::*;
         [

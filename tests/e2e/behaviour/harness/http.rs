@@ -121,6 +121,10 @@ pub fn read_reply(stream: &mut TcpStream) -> Option<Reply> {
     } else if !matches!(status, 100 | 101 | 204) {
         unless_ended(stream.read_to_end(&mut body))?;
     }
+    if reply.header("Content-Encoding") == Some("gzip") {
+        let packed = std::mem::take(&mut body);
+        flate2::read::GzDecoder::new(&packed[..]).read_to_end(&mut body).expect("whole gzip");
+    }
     reply.text = String::from_utf8(body).expect("a reply is UTF-8");
     Some(reply)
 }
