@@ -32,6 +32,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
             [CompletionResult]::new('demo', 'demo', [CompletionResultType]::ParameterValue, 'Start five nodes on this machine, run the everyday commands on them, and clean up')
             [CompletionResult]::new('cluster', 'cluster', [CompletionResultType]::ParameterValue, 'List, find and watch the cluster''s nodes')
             [CompletionResult]::new('node', 'node', [CompletionResultType]::ParameterValue, 'Inspect, call and restart a node')
+            [CompletionResult]::new('entities', 'entities', [CompletionResultType]::ParameterValue, 'List and set what a node''s app offers: sensors, switches, lights and the like')
             [CompletionResult]::new('tasks', 'tasks', [CompletionResultType]::ParameterValue, 'List and control the tasks that run on a node')
             [CompletionResult]::new('events', 'events', [CompletionResultType]::ParameterValue, 'Watch and fire events')
             [CompletionResult]::new('ota', 'ota', [CompletionResultType]::ParameterValue, 'Update nodes over the network')
@@ -191,6 +192,44 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
             break
         }
         'spore;node;call' {
+            [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
+            [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
+            [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
+            [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
+            [CompletionResult]::new('--all', '--all', [CompletionResultType]::ParameterName, 'Every member, in place of the entry node')
+            [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Print JSON: one document, or one line for each item of a stream')
+            [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help')
+            [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help')
+            break
+        }
+        'spore;entities' {
+            [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
+            [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
+            [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
+            [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
+            [CompletionResult]::new('--all', '--all', [CompletionResultType]::ParameterName, 'Every member, in place of the entry node')
+            [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Print JSON: one document, or one line for each item of a stream')
+            [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help')
+            [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help')
+            [CompletionResult]::new('list', 'list', [CompletionResultType]::ParameterValue, 'List the entities, with their values and what each takes')
+            [CompletionResult]::new('set', 'set', [CompletionResultType]::ParameterValue, 'Give an entity a value, and show what it holds afterwards')
+            break
+        }
+        'spore;entities;list' {
+            [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
+            [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
+            [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
+            [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
+            [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
+            [CompletionResult]::new('--all', '--all', [CompletionResultType]::ParameterName, 'Every member, in place of the entry node')
+            [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Print JSON: one document, or one line for each item of a stream')
+            [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help')
+            [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help')
+            break
+        }
+        'spore;entities;set' {
             [CompletionResult]::new('--label', '--label', [CompletionResultType]::ParameterName, 'Members with this label; repeat it to require several')
             [CompletionResult]::new('--host', '--host', [CompletionResultType]::ParameterName, 'Members whose name or address matches, such as ''lamp-*'' or lamp.local; repeat it to allow several')
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
@@ -762,7 +801,7 @@ Register-ArgumentCompleter -Native -CommandName 'spore' -ScriptBlock {
             [CompletionResult]::new('--node', '--node', [CompletionResultType]::ParameterName, 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]')
             [CompletionResult]::new('--timeout', '--timeout', [CompletionResultType]::ParameterName, 'How long a node may take to answer')
             [CompletionResult]::new('--proxy', '--proxy', [CompletionResultType]::ParameterName, 'Reach nodes through this web proxy; `http_proxy` is ignored')
-            [CompletionResult]::new('--home-assistant', '--home-assistant', [CompletionResultType]::ParameterName, 'Announce relays, LED strips and sensors to Home Assistant')
+            [CompletionResult]::new('--home-assistant', '--home-assistant', [CompletionResultType]::ParameterName, 'Announce the nodes'' entities to Home Assistant')
             [CompletionResult]::new('--all', '--all', [CompletionResultType]::ParameterName, 'Every member, in place of the entry node')
             [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Print JSON: one document, or one line for each item of a stream')
             [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help')

@@ -37,6 +37,9 @@ _spore() {
             spore,doctor)
                 cmd="spore__subcmd__doctor"
                 ;;
+            spore,entities)
+                cmd="spore__subcmd__entities"
+                ;;
             spore,events)
                 cmd="spore__subcmd__events"
                 ;;
@@ -117,6 +120,12 @@ _spore() {
                 ;;
             spore__subcmd__config,set)
                 cmd="spore__subcmd__config__subcmd__set"
+                ;;
+            spore__subcmd__entities,list)
+                cmd="spore__subcmd__entities__subcmd__list"
+                ;;
+            spore__subcmd__entities,set)
+                cmd="spore__subcmd__entities__subcmd__set"
                 ;;
             spore__subcmd__events,send)
                 cmd="spore__subcmd__events__subcmd__send"
@@ -227,7 +236,7 @@ _spore() {
 
     case "${cmd}" in
         spore)
-            opts="-h -V --node --json --timeout --proxy --help --version demo cluster node tasks events ota config wifi sensor key doctor bridge new build flash mkfs flashfs monitor image sim completions man schema"
+            opts="-h -V --node --json --timeout --proxy --help --version demo cluster node entities tasks events ota config wifi sensor key doctor bridge new build flash mkfs flashfs monitor image sim completions man schema"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -868,6 +877,108 @@ _spore() {
         spore__subcmd__doctor)
             opts="-h --strict --all --label --host --node --json --timeout --proxy --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --label)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --host)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --node)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --timeout)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --proxy)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        spore__subcmd__entities)
+            opts="-h --all --label --host --node --json --timeout --proxy --help list set"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --label)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --host)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --node)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --timeout)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --proxy)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        spore__subcmd__entities__subcmd__list)
+            opts="-h --all --label --host --node --json --timeout --proxy --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --label)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --host)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --node)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --timeout)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --proxy)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        spore__subcmd__entities__subcmd__set)
+            opts="-h --all --label --host --node --json --timeout --proxy --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
@@ -2095,7 +2206,7 @@ _spore() {
             return 0
             ;;
         spore__subcmd__schema)
-            opts="-h --node --json --timeout --proxy --help openapi status endpoints logs monitoring members tasks task-outcome config network scan update-status event-sent accepted refusal client-frame node-frame cli-results cli-rollout cli-doctor cli-discovered cli-log cli-event cli-sim cli-file-system cli-failure"
+            opts="-h --node --json --timeout --proxy --help openapi status endpoints logs monitoring members tasks task-outcome config network scan update-status entities entity-outcome entity-state event-sent accepted refusal client-frame node-frame cli-results cli-rollout cli-doctor cli-discovered cli-log cli-event cli-sim cli-file-system cli-failure"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0

@@ -33,6 +33,7 @@ complete -c spore -n "__fish_spore_needs_command" -s V -l version -d 'Print vers
 complete -c spore -n "__fish_spore_needs_command" -f -a "demo" -d 'Start five nodes on this machine, run the everyday commands on them, and clean up'
 complete -c spore -n "__fish_spore_needs_command" -f -a "cluster" -d 'List, find and watch the cluster\'s nodes'
 complete -c spore -n "__fish_spore_needs_command" -f -a "node" -d 'Inspect, call and restart a node'
+complete -c spore -n "__fish_spore_needs_command" -f -a "entities" -d 'List and set what a node\'s app offers: sensors, switches, lights and the like'
 complete -c spore -n "__fish_spore_needs_command" -f -a "tasks" -d 'List and control the tasks that run on a node'
 complete -c spore -n "__fish_spore_needs_command" -f -a "events" -d 'Watch and fire events'
 complete -c spore -n "__fish_spore_needs_command" -f -a "ota" -d 'Update nodes over the network'
@@ -155,6 +156,32 @@ complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcom
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from call" -l all -d 'Every member, in place of the entry node'
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from call" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand node; and __fish_seen_subcommand_from call" -s h -l help -d 'Print help'
+complete -c spore -n "__fish_spore_using_subcommand entities; and not __fish_seen_subcommand_from list set" -l label -d 'Members with this label; repeat it to require several' -r
+complete -c spore -n "__fish_spore_using_subcommand entities; and not __fish_seen_subcommand_from list set" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand entities; and not __fish_seen_subcommand_from list set" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
+complete -c spore -n "__fish_spore_using_subcommand entities; and not __fish_seen_subcommand_from list set" -l timeout -d 'How long a node may take to answer' -r
+complete -c spore -n "__fish_spore_using_subcommand entities; and not __fish_seen_subcommand_from list set" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
+complete -c spore -n "__fish_spore_using_subcommand entities; and not __fish_seen_subcommand_from list set" -l all -d 'Every member, in place of the entry node'
+complete -c spore -n "__fish_spore_using_subcommand entities; and not __fish_seen_subcommand_from list set" -l json -d 'Print JSON: one document, or one line for each item of a stream'
+complete -c spore -n "__fish_spore_using_subcommand entities; and not __fish_seen_subcommand_from list set" -s h -l help -d 'Print help'
+complete -c spore -n "__fish_spore_using_subcommand entities; and not __fish_seen_subcommand_from list set" -f -a "list" -d 'List the entities, with their values and what each takes'
+complete -c spore -n "__fish_spore_using_subcommand entities; and not __fish_seen_subcommand_from list set" -f -a "set" -d 'Give an entity a value, and show what it holds afterwards'
+complete -c spore -n "__fish_spore_using_subcommand entities; and __fish_seen_subcommand_from list" -l label -d 'Members with this label; repeat it to require several' -r
+complete -c spore -n "__fish_spore_using_subcommand entities; and __fish_seen_subcommand_from list" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand entities; and __fish_seen_subcommand_from list" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
+complete -c spore -n "__fish_spore_using_subcommand entities; and __fish_seen_subcommand_from list" -l timeout -d 'How long a node may take to answer' -r
+complete -c spore -n "__fish_spore_using_subcommand entities; and __fish_seen_subcommand_from list" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
+complete -c spore -n "__fish_spore_using_subcommand entities; and __fish_seen_subcommand_from list" -l all -d 'Every member, in place of the entry node'
+complete -c spore -n "__fish_spore_using_subcommand entities; and __fish_seen_subcommand_from list" -l json -d 'Print JSON: one document, or one line for each item of a stream'
+complete -c spore -n "__fish_spore_using_subcommand entities; and __fish_seen_subcommand_from list" -s h -l help -d 'Print help'
+complete -c spore -n "__fish_spore_using_subcommand entities; and __fish_seen_subcommand_from set" -l label -d 'Members with this label; repeat it to require several' -r
+complete -c spore -n "__fish_spore_using_subcommand entities; and __fish_seen_subcommand_from set" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
+complete -c spore -n "__fish_spore_using_subcommand entities; and __fish_seen_subcommand_from set" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
+complete -c spore -n "__fish_spore_using_subcommand entities; and __fish_seen_subcommand_from set" -l timeout -d 'How long a node may take to answer' -r
+complete -c spore -n "__fish_spore_using_subcommand entities; and __fish_seen_subcommand_from set" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
+complete -c spore -n "__fish_spore_using_subcommand entities; and __fish_seen_subcommand_from set" -l all -d 'Every member, in place of the entry node'
+complete -c spore -n "__fish_spore_using_subcommand entities; and __fish_seen_subcommand_from set" -l json -d 'Print JSON: one document, or one line for each item of a stream'
+complete -c spore -n "__fish_spore_using_subcommand entities; and __fish_seen_subcommand_from set" -s h -l help -d 'Print help'
 complete -c spore -n "__fish_spore_using_subcommand tasks; and not __fish_seen_subcommand_from list status enable disable start stop interval" -l label -d 'Members with this label; repeat it to require several' -r
 complete -c spore -n "__fish_spore_using_subcommand tasks; and not __fish_seen_subcommand_from list status enable disable start stop interval" -l host -d 'Members whose name or address matches, such as \'lamp-*\' or lamp.local; repeat it to allow several' -r
 complete -c spore -n "__fish_spore_using_subcommand tasks; and not __fish_seen_subcommand_from list status enable disable start stop interval" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
@@ -557,7 +584,7 @@ complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subc
 complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from mqtt" -l node -d 'The entry node [default: API_NODE, then .env, a running `sim up`, discovery]' -r
 complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from mqtt" -l timeout -d 'How long a node may take to answer' -r
 complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from mqtt" -l proxy -d 'Reach nodes through this web proxy; `http_proxy` is ignored' -r
-complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from mqtt" -l home-assistant -d 'Announce relays, LED strips and sensors to Home Assistant'
+complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from mqtt" -l home-assistant -d 'Announce the nodes\' entities to Home Assistant'
 complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from mqtt" -l all -d 'Every member, in place of the entry node'
 complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from mqtt" -l json -d 'Print JSON: one document, or one line for each item of a stream'
 complete -c spore -n "__fish_spore_using_subcommand bridge; and __fish_seen_subcommand_from mqtt" -s h -l help -d 'Print help'

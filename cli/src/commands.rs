@@ -7,6 +7,7 @@ mod completions;
 mod config;
 mod demo;
 mod doctor;
+mod entities;
 mod events;
 mod flash;
 mod flashfs;
@@ -48,6 +49,7 @@ commands! {
     Demo => demo,
     Cluster => cluster,
     Node => node,
+    Entities => entities,
     Tasks => tasks,
     Events => events,
     Ota => ota,

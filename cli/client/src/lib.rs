@@ -14,6 +14,7 @@
 mod address;
 mod client;
 pub mod discovery;
+pub mod entities;
 mod entry;
 mod error;
 pub mod fleet;

@@ -3,8 +3,11 @@
 mod broker;
 mod command;
 mod common;
+mod entities;
 mod failure;
 mod home_assistant;
+mod ledger;
+mod light;
 mod link;
 mod others;
 mod outbox;

@@ -28,6 +28,9 @@ pub(super) struct Results {
     /// them that have the address, and the classic nodes that have it.
     #[serde(skip_serializing_if = "Option::is_none")]
     may_have_missed: Option<Vec<Source>>,
+    /// From `entities set`: the chosen nodes that lack the entity, and so have no result.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    skipped: Option<Vec<Source>>,
 }
 
 /// Whom a command for several nodes may have left out. A command for one node has none of this.

@@ -2,6 +2,7 @@
 
 mod access;
 mod certificates;
+mod entities;
 mod home_assistant;
 mod identity;
 mod missing;

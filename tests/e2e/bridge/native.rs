@@ -1,7 +1,9 @@
 //! Both bridges with native nodes, which run the stock services.
 
 use serde_json::{Value, json};
+use spore_host::{Attachment, Options, Segment};
 use spore_testkit::cluster::{Cluster, Spec};
+use spore_testkit::greenhouse;
 use spore_testkit::mosquitto::{Mosquitto, Subscriber};
 use spore_testkit::process::Process;
 use spore_testkit::spore::{Sim, Spore};
@@ -143,8 +145,12 @@ fn promtool_accepts_the_metrics_of_a_mixed_cluster() {
     let spore = user();
     let sim = lamp(&spore);
     let _awkward = classic("a\"b\\c", &sim.nodes);
+    let (mut options, segment) = (Options::new("greenhouse", "1.0.0"), Segment::new());
+    segment.add_peer(spore_host::parse_peer(&sim.nodes[0].to_string()).unwrap()).unwrap();
+    options.attachment = Attachment::Loopback(segment);
+    let _greenhouse = spore_host::spawn(&options, greenhouse::app).unwrap();
     let exporter = Exporter::start(&spore, "250ms");
-    let metrics = exporter.wait_for(&[&up("lamp", 1), &up(r#"a\"b\\c"#, 1)]);
+    let metrics = exporter.wait_for(&["option=", &up("lamp", 1), &up(r#"a\"b\\c"#, 1)]);
 
     let mut promtool = spore.other("promtool");
     promtool.args(["check", "metrics"]);

@@ -5,6 +5,7 @@ mod config;
 #[cfg(target_os = "linux")]
 mod discovery;
 mod doctor;
+mod entities;
 mod entry;
 mod impostors;
 mod keys;

@@ -34,6 +34,8 @@ fn results_carry_each_nodes_reply() {
         ("tasks list", "tasks"),
         ("tasks status heartbeat", "task-outcome"),
         ("tasks interval heartbeat 2s", "task-outcome"),
+        ("entities list", "entities"),
+        ("entities set relay on", "entity-outcome"),
         ("events send hello", "event-sent"),
         ("config get", "config"),
         ("config set labels.room=attic", "accepted"),

@@ -3,6 +3,7 @@
 //! `.ci/build-release` builds the release, and prints the path to put in `SPORE_RELEASE_BINARY`.
 
 mod commands;
+mod entities;
 mod fleet;
 mod interface;
 mod mixed_cluster;

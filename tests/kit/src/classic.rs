@@ -58,6 +58,8 @@ pub struct ClassicOptions {
     pub labels: Vec<(String, String)>,
     /// Lists the LED app's route among its own. The app itself is driven by events.
     pub lists_strip: bool,
+    /// Runs the relay app, which has routes and no events.
+    pub has_relay: bool,
     /// It says that it runs its network itself, as when it finds no router.
     pub is_access_point: bool,
     pub flash_size: u32,
@@ -78,6 +80,7 @@ impl Default for ClassicOptions {
             hostname: None,
             labels: vec![("app".into(), "base".into())],
             lists_strip: false,
+            has_relay: false,
             is_access_point: false,
             flash_size: 4 << 20,
             flash_speed: None,

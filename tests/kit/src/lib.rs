@@ -4,6 +4,7 @@ pub mod classic;
 pub mod cluster;
 pub mod dns;
 pub mod entities;
+pub mod greenhouse;
 mod http;
 #[cfg(target_os = "linux")]
 pub mod lan;

@@ -7,6 +7,7 @@ use spore_base::units;
 use spore_client::follow::{RepeatFilter, Shared};
 use tokio::sync::Notify;
 
+use super::ledger::Ledger;
 use super::outbox::Outbox;
 use super::topic::Topics;
 use crate::output::Output;
@@ -16,6 +17,8 @@ const REPORT_EVERY: Duration = Duration::from_secs(2);
 pub(super) struct Common {
     pub topics: Topics,
     pub outbox: Outbox,
+    /// The retained topics of entities.
+    pub ledger: Ledger,
     pub out: Output,
     pub repeats: RepeatFilter,
     /// Asks the router to look at its links and timers again.
@@ -29,6 +32,7 @@ impl Common {
         Self {
             topics,
             outbox: Outbox::default(),
+            ledger: Ledger::default(),
             out,
             repeats: RepeatFilter::default(),
             wake_router: Notify::new(),

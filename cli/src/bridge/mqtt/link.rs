@@ -6,19 +6,25 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use serde_json::Value;
+use spore_client::entities::Entities;
 use spore_client::follow::{Backoff, Reporter, Shared};
 use spore_client::{Event, EventSocket, Node, NodeError};
 use tokio::sync::{Notify, mpsc};
-use tokio::time::Instant;
+use tokio::time::{Instant, sleep_until};
 
-use super::command::Command;
+use super::command::{Command, Target};
 use super::common::Common;
+use super::entities::NodeEntities;
 use super::home_assistant::Device;
 
 const MAX_WAITING_COMMANDS: usize = 64;
 /// A command waits this long for a node that is restarting. Later it would be a surprise.
 const COMMAND_LIFE: Duration = Duration::from_secs(5);
 const ECHO_LIFE: Duration = Duration::from_secs(2);
+/// Entities are read again this often, since a node drops events for a slow reader, and a classic
+/// one has none for its relay.
+const REREAD_EVERY: Duration = Duration::from_secs(60);
+const REREAD_AFTER_FAILURE: Duration = Duration::from_secs(5);
 /// Keeps a topic within what MQTT can carry, however it is escaped.
 const MAX_EVENT_NAME: usize = 1024;
 
@@ -71,11 +77,13 @@ pub(super) fn start(
     let link =
         Link { commands: sender, trouble: trouble.clone(), device_id, retry: Arc::clone(&retry) };
     let task = LinkTask {
+        entities: NodeEntities::new(Arc::clone(&common), name),
         common,
         name: name.to_owned(),
         node,
         commands,
         device,
+        next_reading: None,
         classic: false,
         echoes: VecDeque::new(),
         failing_since: None,
@@ -89,6 +97,9 @@ struct LinkTask {
     name: String,
     node: Node,
     commands: mpsc::Receiver<Command>,
+    entities: NodeEntities,
+    /// `None` if there are no entities to read.
+    next_reading: Option<Instant>,
     /// `None` without `--home-assistant`.
     device: Option<Device>,
     classic: bool,
@@ -150,7 +161,32 @@ impl LinkTask {
                 biased;
                 event = socket.next() => self.publish(event?, &reporter),
                 Some(command) = self.commands.recv() => self.deliver(&mut socket, command).await?,
+                () = sleep_until(self.next_reading.unwrap_or_else(Instant::now)),
+                    if self.next_reading.is_some() => {
+                    let entities = self.node.entities().await;
+                    self.take_entities(entities);
+                }
             }
+        }
+    }
+
+    /// A failure to read them does not hold up events and commands.
+    fn take_entities(&mut self, entities: Result<Entities, NodeError>) {
+        let pause = match &entities {
+            Ok(entities) => (!entities.is_empty()).then_some(REREAD_EVERY),
+            Err(error) if error.is_transient() => Some(REREAD_AFTER_FAILURE),
+            // The node's status says so.
+            Err(NodeError::Locked(_)) => None,
+            Err(error) => {
+                self.common
+                    .out
+                    .warn(format_args!("{}: cannot read its entities: {error}", self.node));
+                None
+            }
+        };
+        self.next_reading = pause.map(|pause| Instant::now() + pause);
+        if let Ok(entities) = entities {
+            self.entities.replace(entities, self.device.as_ref());
         }
     }
 
@@ -163,9 +199,11 @@ impl LinkTask {
         };
         let status = self.node.status().await?.value;
         self.classic = status.firmware.is_none();
+        let entities = self.node.entities_by(&status).await;
         if let Some(device) = &mut self.device {
-            device.announce(&self.node, &status).await?;
+            device.announce(&self.node, &status, entities.as_deref().unwrap_or_default()).await?;
         }
+        self.take_entities(entities);
         socket
     }
 
@@ -177,6 +215,7 @@ impl LinkTask {
             self.common.outbox.add_dropped(1);
         } else if reporter.is_news(&event) {
             self.device.iter_mut().for_each(|device| device.observe(&event));
+            self.entities.observe(&event);
             let topic = self.common.topics.event(&self.name, &event.name);
             self.common.outbox.event(topic, event.payload);
         }
@@ -188,12 +227,20 @@ impl LinkTask {
         socket: &mut EventSocket,
         command: Command,
     ) -> Result<(), NodeError> {
-        let event = match (command.event, &*command.payload) {
+        let event = match (command.target, &*command.payload) {
+            (Target::EntityIfAny(name), _) if !self.entities.has(&name) => return Ok(()),
             _ if command.arrived.elapsed() > COMMAND_LIFE => Err("the node was away".to_owned()),
-            (Some(name), payload) => {
+            (Target::Event(name), payload) => {
                 Ok(Event { name: name.to_string(), payload: payload.to_owned() })
             }
-            (None, payload) => match self.device.as_mut().and_then(Device::light) {
+            // A request, unlike an event, says why it was refused.
+            (Target::Entity(name) | Target::EntityIfAny(name), value) => {
+                match self.entities.set(&self.node, &name, value).await {
+                    Ok(()) => return Ok(()),
+                    Err(cause) => Err(cause),
+                }
+            }
+            (Target::Light, payload) => match self.device.as_mut().and_then(Device::light) {
                 Some(light) => light.event_for(payload),
                 None => Err("no light of this node was announced".to_owned()),
             },

@@ -8,7 +8,9 @@ use spore_base::home::Home;
 use spore_client::follow::{Peer, Peers};
 
 use super::common::Common;
+use super::entities::List;
 use super::home_assistant::{self, Device, DeviceIds, Owner, Record};
+use super::ledger::Holder;
 use super::link::Trouble;
 use super::status::{self, Stored};
 use super::topic::Topics;
@@ -50,6 +52,21 @@ impl Publisher {
             self.home_assistant.as_mut().map(|it| it.ids.learn(stored.device_id(), stored.owner()));
         if was_retained {
             self.leftovers.insert(name, (stored, id));
+        }
+    }
+
+    /// Takes note of a list of entities on the broker, which may have some that are gone by now.
+    pub(super) fn hear_entities(&self, name: &str, payload: &[u8]) {
+        let Common { topics, outbox, ledger, .. } = &*self.common;
+        let list = List::read(payload);
+        ledger.found(outbox, Holder::Node(name.to_owned()), list.topics(topics, name));
+        if let Some((HomeAssistant { discovery, ids, .. }, id)) =
+            self.home_assistant.as_ref().zip(list.device.as_ref())
+            && ids.is_ours(id)
+        {
+            let config =
+                |(name, kind)| home_assistant::entity_config_topic(discovery, id, name, kind);
+            ledger.found(outbox, Holder::Device(id.clone()), list.announced().filter_map(config));
         }
     }
 
@@ -106,15 +123,15 @@ impl Publisher {
         for (name, id) in &before {
             let is_handed_over = !served.contains_key(name) && is_served_elsewhere(name);
             if is_handed_over {
-                self.node_topics(name).for_each(|topic| outbox.abandon(&topic));
+                self.give_up_node(name).for_each(|topic| outbox.abandon(&topic));
             } else if !served.contains_key(name) {
-                self.node_topics(name).for_each(|topic| outbox.clear(topic));
+                self.give_up_node(name).for_each(|topic| outbox.clear(topic));
             }
             let Some(id) = id.as_ref().filter(|id| !ids_served.contains(id)) else { continue };
             if is_handed_over || ids_in_use.contains(id) {
-                self.config_topics(id).for_each(|topic| outbox.abandon(&topic));
+                self.give_up_device(id).for_each(|topic| outbox.abandon(&topic));
             } else {
-                self.config_topics(id).for_each(|topic| outbox.clear(topic));
+                self.give_up_device(id).for_each(|topic| outbox.clear(topic));
             }
         }
 
@@ -132,15 +149,20 @@ impl Publisher {
         self.home_assistant.as_ref()?.devices.get(name)
     }
 
-    fn node_topics(&self, name: &str) -> impl Iterator<Item = String> {
+    /// The retained topics of a name that this bridge gives up.
+    fn give_up_node(&self, name: &str) -> impl Iterator<Item = String> {
         let topics = &self.common.topics;
         let states =
             self.home_assistant.as_ref().map(|_| home_assistant::state_topics(topics, name));
-        states.into_iter().flatten().chain([topics.status(name)])
+        let entities = self.common.ledger.take(&Holder::Node(name.to_owned()));
+        states.into_iter().flatten().chain(entities).chain([topics.status(name)])
     }
 
-    fn config_topics(&self, id: &str) -> impl Iterator<Item = String> {
-        self.home_assistant.iter().flat_map(|it| home_assistant::config_topics(&it.discovery, id))
+    /// The same for a device's announcements.
+    fn give_up_device(&self, id: &str) -> impl Iterator<Item = String> {
+        let stock = |it: &HomeAssistant| home_assistant::config_topics(&it.discovery, id);
+        let entities = self.common.ledger.take(&Holder::Device(id.to_owned()));
+        self.home_assistant.iter().flat_map(stock).chain(entities)
     }
 }
 

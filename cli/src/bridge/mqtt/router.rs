@@ -8,7 +8,7 @@ use spore_base::units;
 use spore_client::follow::{Peer, Peers, Workers};
 use tokio::time::Instant;
 
-use super::command::{Command, MAX_FRAME};
+use super::command::{Command, MAX_FRAME, Target};
 use super::common::Common;
 use super::link::{self, Link};
 use super::others::{ANSWER_TIME, Announcement, Others};
@@ -151,9 +151,13 @@ impl Router {
     pub(super) fn receive(&mut self, message: &Publish) {
         let Publish { topic, payload, retain, .. } = message;
         let Some(subject) = self.common.topics.subject(topic) else { return };
-        let (node, event) = match subject {
-            Subject::Send { node, event } => (node, Some(event)),
-            Subject::SetLight { node } => (Some(node), None),
+        let (node, target) = match subject {
+            Subject::Send { node, event } => (node, Target::Event(event.into())),
+            Subject::SetLight { node } => (Some(node), Target::Light),
+            Subject::SetEntity { node: Some(node), entity } => {
+                (Some(node), Target::Entity(entity.into()))
+            }
+            Subject::SetEntity { node: None, entity } => (None, Target::EntityIfAny(entity.into())),
             _ if payload.len() > MAX_MESSAGE => return self.warn_of_size(message),
             Subject::BridgeState => return self.hear_state(message),
             Subject::Announcement if *retain => return,
@@ -165,6 +169,7 @@ impl Router {
                 return self.common.outbox.repeat_all();
             }
             Subject::Status { node } => return self.publisher.hear(node, payload, *retain),
+            Subject::Entities { node } => return self.publisher.hear_entities(&node, payload),
         };
         // The flag is set only on what the broker stored before we subscribed.
         if *retain {
@@ -173,7 +178,7 @@ impl Router {
             }
             return;
         }
-        match (Command::new(event, payload), &mut self.startup) {
+        match (Command::new(target, payload), &mut self.startup) {
             (Err(cause), _) => self.common.count_undelivered(format!("{topic}: {cause}")),
             (Ok(command), None) => self.dispatch(node.as_deref(), &command),
             (Ok(command), Some(startup)) if startup.early_commands.len() < MAX_EARLY_COMMANDS => {

@@ -7,7 +7,7 @@ use std::str::FromStr;
 const ALL: &str = "all";
 const BRIDGE: &str = "bridge";
 
-/// The payloads of the bridge's state.
+/// The payloads of the bridge's state, and of an entity's status.
 pub(super) const ONLINE: &str = "online";
 pub(super) const OFFLINE: &str = "offline";
 
@@ -15,6 +15,13 @@ pub(super) const OFFLINE: &str = "offline";
 #[derive(Clone, Debug)]
 pub(crate) struct Topics {
     prefix: String,
+}
+
+pub(super) struct EntityTopics {
+    pub state: String,
+    /// `online` or `offline`.
+    pub status: String,
+    pub set: String,
 }
 
 /// What a message from the broker is about.
@@ -33,6 +40,15 @@ pub(super) enum Subject {
     },
     SetLight {
         node: String,
+    },
+    /// The list of a node's entities.
+    Entities {
+        node: String,
+    },
+    /// `node` is `None` for every node that has the entity.
+    SetEntity {
+        node: Option<String>,
+        entity: String,
     },
 }
 
@@ -81,13 +97,26 @@ impl Topics {
         self.node(node, &format!("event/{}", escape(event, is_forbidden)))
     }
 
+    pub(super) fn entities(&self, node: &str) -> String {
+        self.node(node, "entities")
+    }
+
+    pub(super) fn entity(&self, node: &str, entity: &str) -> EntityTopics {
+        let level = escape(entity, |c| c == '/' || is_forbidden(c));
+        let [state, status, set] =
+            ["state", "status", "set"].map(|it| self.node(node, &format!("entity/{level}/{it}")));
+        EntityTopics { state, status, set }
+    }
+
     /// The filters that match every [`Subject`].
-    pub(super) fn filters(&self) -> [String; 5] {
+    pub(super) fn filters(&self) -> [String; 7] {
         let any_node = |rest| format!("{}/+/{rest}", self.prefix);
         [
             any_node("send/#"),
             any_node("set/light"),
+            any_node("entity/+/set"),
             any_node("status"),
+            any_node("entities"),
             self.bridge_state(),
             self.announcement(),
         ]
@@ -96,6 +125,11 @@ impl Topics {
     pub(super) fn subject(&self, topic: &str) -> Option<Subject> {
         let (level, rest) = topic.strip_prefix(&self.prefix)?.strip_prefix('/')?.split_once('/')?;
         let event = rest.strip_prefix("send/").filter(|name| !name.is_empty()).map(unescape);
+        let entity = rest.strip_prefix("entity/").and_then(|rest| rest.strip_suffix("/set"));
+        if let Some(entity) = entity.filter(|_| level != BRIDGE) {
+            let node = (level != ALL).then(|| unescape(level));
+            return Some(Subject::SetEntity { node, entity: unescape(entity) });
+        }
         Some(match (level, rest, event) {
             (BRIDGE, "state", _) => Subject::BridgeState,
             (BRIDGE, "nodes", _) => Subject::Announcement,
@@ -103,6 +137,7 @@ impl Topics {
             (ALL | BRIDGE, ..) => return None,
             (_, _, Some(event)) => Subject::Send { node: Some(unescape(level)), event },
             (_, "status", _) => Subject::Status { node: unescape(level) },
+            (_, "entities", _) => Subject::Entities { node: unescape(level) },
             (_, "set/light", _) => Subject::SetLight { node: unescape(level) },
             _ => return None,
         })
@@ -179,6 +214,16 @@ mod tests {
             prop_assert_eq!(topics().subject(&published), None);
             let command = topics().subject(&published.replacen("/event/", "/send/", 1));
             prop_assert_eq!(command, Some(Subject::Send { node: Some(node), event }));
+        }
+
+        #[test]
+        fn an_entity_stays_in_its_own_topics(node in name(), entity in name()) {
+            let EntityTopics { state, status, set } = topics().entity(&node, &entity);
+            prop_assert!(!set.contains(is_forbidden));
+            prop_assert_eq!(set.split('/').count(), 6);
+            prop_assert_eq!([topics().subject(&state), topics().subject(&status)], [None, None]);
+            let command = Subject::SetEntity { node: Some(node), entity };
+            prop_assert_eq!(topics().subject(&set), Some(command));
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The metrics: their names, meanings and labels.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::sync::Arc;
 use std::time::SystemTime;
@@ -9,7 +9,9 @@ use prometheus_client::collector::Collector;
 use prometheus_client::encoding::{DescriptorEncoder, NoLabelSet, prometheus_text};
 use prometheus_client::metrics::MetricType::{self, Counter, Gauge};
 use prometheus_client::registry::Registry;
-use spore_protocol::api::{Health, Task};
+use serde_json::Value;
+use spore_client::entities::Entity;
+use spore_protocol::api::{EntityKind, Health, Task};
 
 use super::reading::{Figures, Reading};
 use crate::output::safe;
@@ -49,6 +51,10 @@ metrics! {
     TASK_RUNS: Counter "spore_task_runs" "Runs since boot.";
     TASK_LAST: Gauge "spore_task_last_duration_seconds" "How long the last run took.";
     TASK_MAX: Gauge "spore_task_max_duration_seconds" "How long the longest run took.";
+    ENTITY_AVAILABLE: Gauge "spore_entity_available" "Whether the entity has a value.";
+    ENTITY_VALUE: Gauge "spore_entity_value" "The entity's value in its own unit, or 1 for on and 0 for off.";
+    ENTITY_BRIGHTNESS: Gauge "spore_entity_brightness_ratio" "A light's brightness when it is on.";
+    ENTITY_OPTION: Gauge "spore_entity_option" "Whether this is the option that a select holds.";
 }
 
 /// Shared by all samples of a node or a task.
@@ -89,7 +95,8 @@ impl Metrics {
         text
     }
 
-    fn add_node(&mut self, node: &Labels, Figures { address, status, tasks }: &Figures) {
+    fn add_node(&mut self, node: &Labels, figures: &Figures) {
+        let Figures { address, status, tasks, entities } = figures;
         self.set(UP, node, true);
         self.set(HEAP, node, status.resources.free_heap);
         if let Some(uptime) = status.uptime.or(tasks.as_ref().map(|tasks| tasks.system.uptime)) {
@@ -118,6 +125,32 @@ impl Metrics {
         let tasks = tasks.iter().flat_map(|tasks| &tasks.tasks);
         for (name, task) in tasks.map(|task| (&task.name, task)).collect::<BTreeMap<_, _>>() {
             self.add_task(&with(node, [("task", name)]), task);
+        }
+        let entities = entities.iter().filter(|entity| entity.reports_value());
+        for entity in entities.map(|it| (safe(&it.name), it)).collect::<BTreeMap<_, _>>().values() {
+            self.add_entity(&with(node, [("entity", &entity.name)]), entity);
+        }
+    }
+
+    /// A text is left out, since each new one would make a new series.
+    fn add_entity(&mut self, labels: &Labels, entity: &Entity) {
+        let of_kind = with(labels, [("kind", entity.kind_name())]);
+        self.set(ENTITY_AVAILABLE, &of_kind, !entity.value.is_null());
+        let number = match entity.value.get("on").unwrap_or(&entity.value) {
+            Value::Bool(on) => Some(f64::from(*on)),
+            value => value.as_f64(),
+        };
+        if let Some(number) = number {
+            let [unit, class] = [&entity.unit, &entity.class].map(|it| it.as_deref().unwrap_or(""));
+            self.set(ENTITY_VALUE, &with(&of_kind, [("unit", unit), ("class", class)]), number);
+        }
+        if let Some(brightness) = entity.value["brightness"].as_f64() {
+            self.set(ENTITY_BRIGHTNESS, labels, brightness / 255.0);
+        }
+        if let (EntityKind::Select, Some(held)) = (entity.kind, entity.value.as_str()) {
+            for option in entity.options.iter().map(|it| safe(it)).collect::<BTreeSet<_>>() {
+                self.set(ENTITY_OPTION, &with(labels, [("option", &option)]), option == safe(held));
+            }
         }
     }
 
@@ -186,7 +219,7 @@ impl Collector for Metrics {
                 let mut sample = family.encode_family(&labels)?;
                 match kind {
                     Counter => sample.encode_counter::<NoLabelSet, _, u64>(&(*value as u64), None),
-                    _ if value.fract() == 0.0 => sample.encode_gauge(&(*value as i64)),
+                    _ if (*value as i64) as f64 == *value => sample.encode_gauge(&(*value as i64)),
                     _ => sample.encode_gauge(value),
                 }?;
             }

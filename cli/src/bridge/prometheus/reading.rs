@@ -1,6 +1,7 @@
 //! What is known of one node.
 
 use spore_client::Node;
+use spore_client::entities::Entities;
 use spore_protocol::api::{NodeStatus, Tasks, path};
 
 #[derive(Default)]
@@ -17,6 +18,8 @@ pub(super) struct Figures {
     pub status: NodeStatus,
     /// Older classic nodes have none, and a node short of memory refuses to list them.
     pub tasks: Option<Tasks>,
+    /// Empty, too, if they could not be read.
+    pub entities: Entities,
 }
 
 impl Reading {
@@ -25,8 +28,9 @@ impl Reading {
         let Ok(mut status) = node.status().await.map(|reply| reply.value) else {
             return Self::Down;
         };
-        status.api = Vec::new();
         let tasks = node.get(path::TASKS_STATUS).await.ok().map(|reply| reply.value);
-        Self::Up(Box::new(Figures { address: node.label(), status, tasks }))
+        let entities = node.entities_by(&status).await.unwrap_or_default();
+        status.api = Vec::new();
+        Self::Up(Box::new(Figures { address: node.label(), status, tasks, entities }))
     }
 }

@@ -14,10 +14,12 @@ use crate::select::Selection;
 /// Relay statuses, events and commands through an MQTT broker, until Ctrl-C
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Topics:
-  PREFIX/HOSTNAME/status       The member as JSON; retained
-  PREFIX/HOSTNAME/event/NAME   Each event on that node
-  PREFIX/HOSTNAME/send/NAME    Publish here to fire an event; `all` is every node
-  PREFIX/bridge/state          online or offline; retained
+  PREFIX/HOSTNAME/status              The member as JSON; retained
+  PREFIX/HOSTNAME/event/NAME          Each event on that node
+  PREFIX/HOSTNAME/send/NAME           Publish here to fire an event; `all` is every node
+  PREFIX/HOSTNAME/entity/NAME/state   An entity's value; retained
+  PREFIX/HOSTNAME/entity/NAME/set     Publish here to set it
+  PREFIX/bridge/state                 online or offline; retained
 
 Examples:
   spore bridge mqtt --broker mqtt://localhost --home-assistant
@@ -41,7 +43,7 @@ pub(crate) struct Args {
     /// The start of every topic; give each cluster its own
     #[arg(long, default_value = "spore")]
     prefix: Topics,
-    /// Announce relays, LED strips and sensors to Home Assistant
+    /// Announce the nodes' entities to Home Assistant
     #[arg(long)]
     home_assistant: bool,
     /// Where Home Assistant looks for announcements

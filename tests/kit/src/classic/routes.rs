@@ -29,21 +29,26 @@ const ROUTES: [(&str, &str, &[&str]); 12] = [
     ("GET", "/api/network/wifi/scan", &[]),
     ("POST", "/api/network/wifi/config", &["ssid", "password"]),
 ];
+const RELAY_ROUTES: [(&str, &str, &[&str]); 2] =
+    [("GET", "/api/relay/status", &[]), ("POST", "/api/relay", &["state"])];
 
 /// The routes that it says it has.
 fn listed(
     node: &Node,
 ) -> impl Iterator<Item = (&'static str, &'static str, &'static [&'static str])> {
     let strip = node.options.lists_strip.then_some(("POST", "/api/neopattern", &[][..]));
-    routes(node).iter().copied().chain(strip)
+    routes(node).copied().chain(strip)
 }
 
-fn routes(node: &Node) -> &'static [(&'static str, &'static str, &'static [&'static str])] {
-    if node.options.older { &ROUTES[..4] } else { &ROUTES }
+fn routes(
+    node: &Node,
+) -> impl Iterator<Item = &'static (&'static str, &'static str, &'static [&'static str])> {
+    let relay: &[_] = if node.options.has_relay { &RELAY_ROUTES } else { &[] };
+    (if node.options.older { &ROUTES[..4] } else { &ROUTES }).iter().chain(relay)
 }
 
 pub(super) fn answer(node: &Node, method: &str, path: &str, fields: &Fields) -> Reply {
-    let Some((.., required)) = routes(node).iter().find(|r| (r.0, r.1) == (method, path)) else {
+    let Some((.., required)) = routes(node).find(|r| (r.0, r.1) == (method, path)) else {
         return Reply::text(404, "Not found");
     };
     if let Some(missing) = required.iter().find(|name| !fields.contains_key(**name)) {
@@ -59,6 +64,14 @@ pub(super) fn answer(node: &Node, method: &str, path: &str, fields: &Fields) -> 
             let envelope = json!({"event": fields["event"], "data": fields["payload"]});
             node.fire("cluster/broadcast", &envelope.to_string());
             ok(json!({"ok": true}))
+        }
+        (_, "/api/relay/status") => {
+            ok(json!({"pin": 0, "state": if node.state().relay { "on" } else { "off" }}))
+        }
+        (_, "/api/relay") => {
+            let relay = &mut node.state().relay;
+            *relay = if fields["state"] == "toggle" { !*relay } else { fields["state"] == "on" };
+            ok(json!({"success": true}))
         }
         (_, "/api/tasks/status") => ok(tasks(&node.state())),
         (_, "/api/tasks/control") => control(&mut node.state(), &fields["task"], &fields["action"]),

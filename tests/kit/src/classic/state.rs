@@ -40,6 +40,7 @@ pub(super) struct State {
     /// An upload has begun and not finished, as also after one that broke.
     pub updater_busy: bool,
     pub scanned: bool,
+    pub relay: bool,
     /// By HTTP address.
     pub members: BTreeMap<SocketAddr, Member>,
     pub tasks: Vec<Task>,
@@ -153,6 +154,7 @@ impl Node {
             booted: Instant::now(),
             updater_busy: false,
             scanned: false,
+            relay: false,
             members: BTreeMap::new(),
             tasks: stock_tasks(&options),
             clients: BTreeMap::new(),

@@ -1,14 +1,16 @@
-//! One node's entities: their announcements and states.
+//! One node's announcements, and the states of its stock services.
 
 use std::sync::Arc;
 
 use serde_json::{Value, json};
+use spore_client::entities::{Entities, Entity, Stock};
 use spore_client::{Event, Node, NodeError};
 use spore_protocol::api::NodeStatus;
 
-use super::entity::Entity;
-use super::light::Light;
+use super::strip::Light;
+use super::{config, stock};
 use crate::bridge::mqtt::common::Common;
+use crate::bridge::mqtt::ledger::Holder;
 use crate::bridge::mqtt::topic::Topics;
 use crate::version;
 
@@ -18,78 +20,121 @@ pub(crate) struct Device {
     id: String,
     /// The node's name in the topics, which may have changed since the id was made.
     name: String,
-    entities: Vec<Entity>,
+    /// The part of each announcement that is about the node.
+    description: Value,
+    stock: Vec<Stock>,
     light: Light,
 }
 
 impl Device {
     pub(crate) fn new(common: Arc<Common>, discovery: Topics, id: &str, name: &str) -> Self {
-        let (id, name) = (id.to_owned(), name.to_owned());
-        Self { common, discovery, id, name, entities: Vec::new(), light: Light::default() }
+        Self {
+            common,
+            discovery,
+            id: id.to_owned(),
+            name: name.to_owned(),
+            description: Value::Null,
+            stock: Vec::new(),
+            light: Light::default(),
+        }
     }
 
     pub(crate) fn id(&self) -> &str {
         &self.id
     }
 
-    /// Publishes the entities that the node has and their states, and withdraws the others.
+    /// Publishes the stock services that the node has and their states, and withdraws the others.
     pub(crate) async fn announce(
         &mut self,
         node: &Node,
         status: &NodeStatus,
+        entities: &[Entity],
     ) -> Result<(), NodeError> {
         let (paths, is_classic) = (node.paths(status).await?, status.firmware.is_none());
-        self.entities = Entity::ALL.into_iter().filter(|it| it.is_on(&paths, is_classic)).collect();
+        self.description = self.describe(node, status);
+        self.stock = Stock::ALL.into_iter().filter(|it| it.is_among(&paths, is_classic)).collect();
         self.light.classic = is_classic;
-        for entity in Entity::ALL {
-            let topic = entity.config_topic(&self.discovery, &self.id);
-            if !self.entities.contains(&entity) {
+        for service in Stock::ALL {
+            let topic = stock::config_topic(service, &self.discovery, &self.id);
+            if !self.stock.contains(&service) {
                 self.common.outbox.clear(topic);
-                self.common.outbox.clear(self.state_topic(entity));
+                self.common.outbox.clear(self.state_topic(service));
                 continue;
             }
             let state = match status.firmware {
-                Some(_) => node.get(entity.route()).await?.value,
+                Some(_) => node.get(service.route()).await?.value,
                 None => Value::Null,
             };
-            let mut config = self.common_config(node, status, entity);
-            extend(&mut config, self.own_config(entity, &state));
+            let entity = entities.iter().find(|it| it.stock == Some(service));
+            // Of the three, only the sensor can fail.
+            let failing = entity.filter(|it| service == Stock::Sensor && it.is_listed_by_node());
+            let id = format!("{}__{}", self.id, stock::name(service));
+            let mut config = self.common_config(&id, failing);
+            extend(&mut config, self.stock_config(service, &state));
+            // A classic relay has no documented events, so it is driven as any entity is.
+            if let Some(relay) = entity.filter(|_| is_classic && service == Stock::Relay) {
+                let topics = self.common.topics.entity(&self.name, &relay.name);
+                extend(&mut config, config::of(relay, &topics));
+            }
             self.common.outbox.retain(topic, config.to_string());
-            self.publish(entity, &state);
+            self.publish(service, &state);
         }
         Ok(())
     }
 
+    /// Publishes the app's own entities, and withdraws those that it no longer has.
+    pub(crate) fn announce_entities(&self, entities: &Entities) {
+        let topics = entities.iter().filter_map(|entity| self.config_topic(entity)).collect();
+        self.common.ledger.set(&self.common.outbox, Holder::Device(self.id.clone()), topics);
+        entities.iter().for_each(|entity| self.announce_entity(entity));
+    }
+
+    fn announce_entity(&self, entity: &Entity) {
+        let Some(topic) = self.config_topic(entity) else { return };
+        let id = config::unique_id(&self.id, &entity.name);
+        let mut config = self.common_config(&id, Some(entity).filter(|it| it.reports_value()));
+        extend(
+            &mut config,
+            config::of(entity, &self.common.topics.entity(&self.name, &entity.name)),
+        );
+        self.common.outbox.retain(topic, config.to_string());
+    }
+
     pub(crate) fn observe(&mut self, event: &Event) {
-        if let Some(&entity) = self.entities.iter().find(|entity| entity.event() == event.name)
+        if let Some(&service) = self.stock.iter().find(|service| service.event() == event.name)
             && let Ok(state) = serde_json::from_str(&event.payload)
         {
-            self.publish(entity, &state);
+            self.publish(service, &state);
         }
     }
 
-    /// `None` unless the node has one.
+    /// `None` unless the node has the stock strip.
     pub(crate) fn light(&mut self) -> Option<&mut Light> {
-        self.entities.contains(&Entity::Light).then_some(&mut self.light)
+        self.stock.contains(&Stock::Strip).then_some(&mut self.light)
     }
 
-    fn publish(&mut self, entity: Entity, state: &Value) {
-        let payload = match entity {
-            Entity::Relay => state["state"].as_str().map(str::to_owned),
-            Entity::Light => self.light.state_from(state),
-            Entity::Sensor => state["value"].as_number().map(ToString::to_string),
+    /// `None` for a stock service's entity, which has its announcement already.
+    fn config_topic(&self, entity: &Entity) -> Option<String> {
+        let topic = config::topic(&self.discovery, &self.id, &entity.name, entity.kind_name());
+        topic.filter(|_| entity.stock.is_none())
+    }
+
+    fn publish(&mut self, service: Stock, state: &Value) {
+        let payload = match service {
+            Stock::Relay => state["state"].as_str().map(str::to_owned),
+            Stock::Strip => self.light.state_from(state),
+            Stock::Sensor => state["value"].as_number().map(ToString::to_string),
         };
         if let Some(payload) = payload {
-            self.common.outbox.retain(self.state_topic(entity), payload);
+            self.common.outbox.retain(self.state_topic(service), payload);
         }
     }
 
-    fn state_topic(&self, entity: Entity) -> String {
-        entity.state_topic(&self.common.topics, &self.name)
+    fn state_topic(&self, service: Stock) -> String {
+        stock::state_topic(service, &self.common.topics, &self.name)
     }
 
-    fn common_config(&self, node: &Node, status: &NodeStatus, entity: Entity) -> Value {
-        let topics = &self.common.topics;
+    fn describe(&self, node: &Node, status: &NodeStatus) -> Value {
         let mut device = json!({
             "identifiers": [self.id],
             "name": self.name,
@@ -104,55 +149,45 @@ impl Device {
         if let Some(room) = status.labels.get("room") {
             device["suggested_area"] = json!(room);
         }
+        device
+    }
+
+    /// With `entity`, it is also unavailable while that is.
+    fn common_config(&self, unique_id: &str, entity: Option<&Entity>) -> Value {
+        let topics = &self.common.topics;
+        let mut availability = vec![
+            json!({ "topic": topics.bridge_state() }),
+            json!({
+                "topic": topics.status(&self.name),
+                "value_template": "{{ 'online' if value_json is defined and value_json.status == 'active' else 'offline' }}",
+            }),
+        ];
+        let own = entity.map(|it| json!({ "topic": topics.entity(&self.name, &it.name).status }));
+        availability.extend(own);
         json!({
-            "unique_id": format!("{}__{}", self.id, entity.name()),
-            "device": device,
+            "unique_id": unique_id,
+            "device": self.description,
             "origin": { "name": "SPORE", "sw_version": env!("CARGO_PKG_VERSION") },
             "availability_mode": "all",
-            "availability": [
-                { "topic": topics.bridge_state() },
-                {
-                    "topic": topics.status(&self.name),
-                    "value_template": "{{ 'online' if value_json is defined and value_json.status == 'active' else 'offline' }}",
-                },
-            ],
+            "availability": availability,
         })
     }
 
-    fn own_config(&self, entity: Entity, state: &Value) -> Value {
-        let state_topic = self.state_topic(entity);
+    fn stock_config(&self, service: Stock, state: &Value) -> Value {
+        let state_topic = self.state_topic(service);
         let command_topic = |rest| self.common.topics.node(&self.name, rest);
-        match entity {
-            Entity::Relay => json!({
+        match service {
+            Stock::Relay => json!({
                 "name": "Relay",
                 "state_topic": state_topic,
                 "command_topic": command_topic("send/api/relay"),
                 "payload_on": "on",
                 "payload_off": "off",
             }),
-            Entity::Light => self.light.config(command_topic("set/light"), state_topic),
-            Entity::Sensor => sensor_config(state_topic, state),
+            Stock::Strip => self.light.config(command_topic("set/light"), state_topic),
+            Stock::Sensor => stock::sensor_config(state_topic, state),
         }
     }
-}
-
-fn sensor_config(state_topic: String, state: &Value) -> Value {
-    let mut config = json!({ "state_topic": state_topic, "state_class": "measurement" });
-    let text = |field: &str| state[field].as_str().unwrap_or_default();
-    // Home Assistant refuses a class with a unit that it does not expect. Given a class, it names
-    // the entity in the user's language.
-    match (text("quantity"), text("unit")) {
-        (class @ "temperature", "°C" | "°F" | "K")
-        | (class @ "humidity", "%")
-        | (class @ "pressure", "Pa" | "hPa" | "kPa")
-        | (class @ "illuminance", "lx")
-        | (class @ "voltage", "V" | "mV") => config["device_class"] = json!(class),
-        (quantity, _) => config["name"] = json!(quantity),
-    }
-    if !text("unit").is_empty() {
-        config["unit_of_measurement"] = json!(text("unit"));
-    }
-    config
 }
 
 fn extend(object: &mut Value, more: Value) {

@@ -161,7 +161,7 @@ impl DeviceIds {
         format!("{}__{}", encode(&self.prefix), encode(name))
     }
 
-    fn is_ours(&self, id: &str) -> bool {
+    pub(crate) fn is_ours(&self, id: &str) -> bool {
         id.starts_with(&self.id_from(""))
             && id.len() <= MAX_ID
             && id.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte))
@@ -197,7 +197,8 @@ fn read(file: &std::path::Path) -> Result<Vec<Record>> {
     }
 }
 
-fn encode(text: &str) -> String {
+/// Never gives `__`, which parts an id.
+pub(super) fn encode(text: &str) -> String {
     text.bytes().fold(String::new(), |mut id, byte| {
         match byte {
             b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'-' => id.push(byte.into()),

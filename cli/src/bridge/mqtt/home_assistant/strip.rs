@@ -1,8 +1,9 @@
-//! Translates between an LED strip and Home Assistant's JSON light schema.
+//! Translates between the stock LED strip and Home Assistant's JSON light schema.
 
-use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use spore_client::Event;
+
+use crate::bridge::mqtt::light::{Colour, Command, Switch};
 
 const SOLID: &str = "solid";
 /// Each pattern, and whether it shows the chosen colour.
@@ -23,39 +24,6 @@ pub(crate) struct Light {
     /// What "on" returns to.
     last_pattern: Option<String>,
     last_colour: Option<Colour>,
-}
-
-#[derive(Deserialize)]
-struct Command {
-    state: Switch,
-    brightness: Option<u8>,
-    color: Option<Colour>,
-    effect: Option<String>,
-}
-
-#[derive(PartialEq, Deserialize, Serialize)]
-#[serde(rename_all = "UPPERCASE")]
-enum Switch {
-    On,
-    Off,
-}
-
-#[derive(Clone, Copy, Deserialize, Serialize)]
-struct Colour {
-    r: u8,
-    g: u8,
-    b: u8,
-}
-
-impl Colour {
-    fn parse(hex: &str) -> Option<Self> {
-        let [_, r, g, b] = u32::from_str_radix(hex.strip_prefix('#')?, 16).ok()?.to_be_bytes();
-        Some(Self { r, g, b })
-    }
-
-    fn hex(self) -> String {
-        format!("#{:02X}{:02X}{:02X}", self.r, self.g, self.b)
-    }
 }
 
 impl Light {
