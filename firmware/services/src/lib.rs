@@ -2,12 +2,14 @@
 #![cfg_attr(not(test), no_std)]
 #![forbid(unsafe_code)]
 
+mod buttons;
 mod color;
 mod neopattern;
 mod pixelstream;
 mod relay;
 mod sensor;
 
+pub use buttons::Buttons;
 pub use neopattern::NeoPattern;
 pub use pixelstream::PixelStream;
 pub use relay::{Pin, Relay, Wiring};
