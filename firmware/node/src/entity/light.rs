@@ -105,7 +105,9 @@ impl Packed {
     }
 }
 
-const PARTS: [&str; 4] = ["brightness", "color", "effect", "on"];
+/// In the order in which a bare word is tried: `1` is a brightness before it is a flag, and `off` a
+/// switch before it is an effect.
+static PARTS: [&str; 4] = ["brightness", "on", "color", "effect"];
 
 impl LightKind {
     /// Changes the part that has this place in [`PARTS`], or nothing if the text does not suit it.
@@ -118,11 +120,11 @@ impl LightKind {
                 0 => on = false,
                 brightness => light.brightness = brightness,
             },
-            (1, [b'#', digits @ ..]) if self.has_color && digits.len() == 6 => {
+            (1, _) => on = parse_switch(text, light.on)?,
+            (2, [b'#', digits @ ..]) if self.has_color && digits.len() == 6 => {
                 light.color = hexadecimal(digits)?;
             }
-            (2, _) => light.effect = self.effects.position(text)?,
-            (3, _) => on = parse_switch(text, light.on)?,
+            (3, _) => light.effect = self.effects.position(text)?,
             _ => return None,
         }
         light.on = on;
@@ -178,10 +180,7 @@ impl Kind for LightKind {
         let mut light = present.map_or(Packed::OFF, Packed::from_bits);
         match json::Value::parse(text.as_bytes()).filter(|json| json.is_object()) {
             Some(object) => self.change_parts(&mut light, object)?,
-            // `1` is a brightness before it is a flag, and `off` a switch before it is an effect.
-            None => {
-                [0, 3, 1, 2].into_iter().find_map(|part| self.change(&mut light, part, text))?
-            }
+            None => (0..PARTS.len()).find_map(|part| self.change(&mut light, part, text))?,
         }
         Some(light.bits())
     }

@@ -147,7 +147,7 @@ impl Table {
 
     #[inline(never)]
     pub fn find(&self, id: u32) -> Option<Slot<'_>> {
-        (0..).map_while(|position| self.get(position)).find(|slot| slot.record().id.get() == id)
+        self.get(self.values().records.iter().position(|record| record.id.get() == id)?)
     }
 
     /// True once for an id, so that a mistake in a service does not fill the log.
