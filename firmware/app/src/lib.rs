@@ -28,3 +28,8 @@ pub use spore_node::*;
 #[cfg(not(target_arch = "xtensa"))]
 pub use spore_parts as parts;
 pub use {critical_section, embedded_hal, embedded_hal_02, embedded_hal_bus, smart_leds_trait};
+
+/// Compiles the service that the manual shows.
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/entities.md")]
+mod entities_manual {}

@@ -67,6 +67,7 @@ fn a_tmp36_is_read_at_the_configured_interval_and_a_loose_wire_is_no_sample() {
         Some(node.api.get("/api/sensor/status")).filter(|it| it["failures"].as_u64() > Some(2))
     });
     assert_eq!((&status["value"], &status["unit"]), (&json!(25.0), &json!("°C")));
+    assert_eq!(crate::entities::value(node.api, "temperature"), json!(null));
     assert_eq!(node.api.get("/api/node/logs").to_string().matches("check its wiring").count(), 1);
 }
 
