@@ -99,3 +99,24 @@ impl Players {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn new_steps_wait_for_the_round_and_those_without_a_hold_are_taken_once() {
+        let (players, circuit) = (&mut Players::default(), &mut Circuit::new());
+        let (low, high) = (Step::new().low(4).low(5), Step::new().high(4));
+        let place = players.add(&[4]);
+        players.0[place].news = Some(vec![low.hold_us(10), high.hold_us(90)]);
+        players.0[place].due = Some(0);
+        players.play_until(250 * US, circuit);
+        assert_eq!((circuit.falls(4), circuit.falls(5)), (3, 0));
+        players.0[place].news = Some(vec![high, low]);
+        players.play_until(299 * US, circuit);
+        assert!(circuit.is_high(4));
+        players.play_until(1000 * US, circuit);
+        assert_eq!((circuit.falls(4), circuit.is_high(4)), (4, false));
+    }
+}

@@ -39,6 +39,8 @@ pub struct Traces {
     pub flash: bool,
     pub air: bool,
     pub pins: bool,
+    /// Those of the lines, for a VCD file.
+    pub levels: bool,
     pub exceptions: bool,
     /// The pin and the length of a WS2812 strip.
     pub strip: Option<(u32, u32)>,

@@ -11,7 +11,7 @@ use bus::Bus;
 pub use bus::Rom;
 use cpu::Cpu;
 use devices::Devices;
-pub use devices::{PINS, Reset, Settings};
+pub use devices::{Change, PINS, Reset, Settings};
 
 use crate::base::clock::Alarm;
 use crate::base::{Env, Halt};

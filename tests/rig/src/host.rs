@@ -3,10 +3,12 @@
 mod commands;
 mod files;
 mod pace;
+mod parts;
 #[cfg_attr(target_os = "linux", path = "host/linux.rs")]
 #[cfg_attr(not(target_os = "linux"), path = "host/portable.rs")]
 mod ports;
 mod refusal;
+mod vcd;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -17,9 +19,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use commands::{Commands, Verdict};
 use files::FlashFile;
 use pace::Pace;
+use parts::Parts;
 use ports::Ports;
 use refusal::Refusal;
 use signal_hook::consts::{SIGINT, SIGTERM};
+use vcd::Vcd;
 
 use crate::base::clock::{Ticks, US};
 use crate::base::random::Random;
@@ -72,6 +76,8 @@ struct Host {
     board: Board,
     flash_file: FlashFile,
     ports: Ports,
+    parts: Parts,
+    vcd: Option<Vcd>,
     commands: Commands,
     pace: Pace,
     duration: Option<Ticks>,
@@ -91,7 +97,9 @@ impl Host {
         }
         let ports = Ports::open(options.pty.as_deref(), options.tap.as_deref())?;
 
-        let env = Env {
+        let vcd = options.vcd.map(Vcd::create).transpose()?;
+
+        let mut env = Env {
             random: Random::new(options.seed),
             report: Report::new(options.lenient, options.timestamps && options.pty.is_none()),
             symbols,
@@ -101,11 +109,15 @@ impl Host {
         let mut flash = Flash::new(content, options.flash);
         flash.cut_power_during(options.cut);
         let mut chip = Chip::new(&rom, flash, options.chip);
-        chip.devices().drive_pin(0, !options.loader);
+        chip.devices().drive_pin(0, !options.loader, &mut env);
+        let parts =
+            chip.devices().rewire(&mut env, |circuit, _| Parts::attach(&options.parts, circuit));
         Ok(Self {
             board: Board::power_on(env, chip, Network::new(options.network)),
             flash_file,
             ports,
+            parts,
+            vcd,
             commands: Commands::default(),
             pace: Pace::new(options.fast),
             duration: options.duration,
@@ -143,7 +155,8 @@ impl Host {
         }
         let typed = self.ports.wait(self.pace.lead(board.env.now()), board.network.has_room());
         // A byte a turn, so that the chip runs between two commands.
-        let verdict = typed.map_or(Verdict::GoOn, |byte| self.commands.take(byte, board));
+        let verdict =
+            typed.map_or(Verdict::GoOn, |byte| self.commands.take(byte, board, &self.parts));
 
         let Board { env, chip, network } = board;
         let mut buffer = [0; LONGEST_PACKET];
@@ -163,6 +176,10 @@ impl Host {
         for (address, bytes) in chip.devices().flash().take_changes() {
             self.flash_file.write(address, bytes)?;
         }
+        if let Some(vcd) = &mut self.vcd {
+            vcd.add(&chip.devices().take_pin_changes())?;
+        }
+        self.parts.tell_violations(env);
         for packet in network.take_for_wire() {
             if self.ports.write_tap(packet.bytes()).is_err() {
                 env.stats.frames_dropped += 1;

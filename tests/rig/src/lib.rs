@@ -6,7 +6,7 @@
 //!
 //! | Layer | Job |
 //! |---|---|
-//! | `host`, `options` | Files, the tap, the terminal, commands and the pace |
+//! | `host`, `options` | Files, the tap, the terminal, parts, commands and the pace |
 //! | `board` | Runs the chip and the network on one clock, and hands frames between them |
 //! | `chip`, `network` | The CPU, its memory and its devices; the other radios |
 //! | `flash`, `frame` | The flash chip; 802.11 frames |

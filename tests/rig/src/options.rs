@@ -20,6 +20,8 @@ The board
   --cut N          cuts the power during the Nth erase or program
   --chip-id HEX    the last three bytes of the MAC address [C0FFEE]
   --adc N          about what the analog pin reads, of 1023 [737]
+  --part KIND:PINS wires a model to pins: bme280:SDA,SCL  bme280-spi:SCK,MOSI,MISO,CS  dht22:PIN
+                   ds18b20:PIN  pulses:PIN  display:DATA,CLOCK,LATCH,DIGIT,DIGIT,DIGIT,DIGIT
   --loader         holds GPIO0 low, so the ROM starts its serial loader
   --pty LINK       puts UART0 on a pseudo-terminal instead of stdout
   --baud N         the speed that the ROM's loader measures [115200]
@@ -40,6 +42,7 @@ The run
   --timestamps     the chip's time before each line of the serial log
   --trace LIST     any of flash,air,pins,exceptions
   --strip PIN,N    reports each frame that a strip of N WS2812 pixels gets on that pin
+  --vcd FILE       records the level of each pin
   --calls LIST     reports each call of these functions of --elf
 ";
 
@@ -50,6 +53,26 @@ pub enum Request {
     Incomplete,
 }
 
+#[derive(Clone, Copy)]
+pub enum PartKind {
+    Bme280,
+    Bme280Spi,
+    Dht22,
+    Display,
+    Ds18b20,
+    Pulses,
+}
+
+/// With their names, and how many pins each has.
+const PART_KINDS: [(&str, PartKind, usize); 6] = [
+    ("bme280", PartKind::Bme280, 2),
+    ("bme280-spi", PartKind::Bme280Spi, 4),
+    ("dht22", PartKind::Dht22, 1),
+    ("display", PartKind::Display, 7),
+    ("ds18b20", PartKind::Ds18b20, 1),
+    ("pulses", PartKind::Pulses, 1),
+];
+
 #[derive(Default)]
 pub struct Options {
     pub rom: PathBuf,
@@ -57,6 +80,9 @@ pub struct Options {
     pub elf: Option<PathBuf>,
     pub pty: Option<PathBuf>,
     pub tap: Option<String>,
+    pub vcd: Option<PathBuf>,
+    /// Each has as many pins as its kind needs.
+    pub parts: Vec<(PartKind, Vec<u8>)>,
     pub calls: Vec<String>,
     pub flash_size: Option<u64>,
     /// Zero for none.
@@ -129,6 +155,11 @@ impl Options {
                 self.network.lease = Some(text.parse().map_err(|_| "--ip takes an IPv4 address")?)
             }
             "--loss" => self.network.loss_percent = setting.number(0..=100)?,
+            "--part" => self
+                .parts
+                .push(part(&text).ok_or(
+                    "--part takes a kind and its pins to 15, such as dht22:4; see --help",
+                )?),
             "--password" => self.network.password = Some(setting.bytes(8..=63)?),
             "--pty" => self.pty = Some(setting.value.into()),
             "--seconds" => {
@@ -147,6 +178,7 @@ impl Options {
             }
             "--tap" => self.tap = Some(text.into_owned()),
             "--trace" => list.try_for_each(|name| self.trace(name))?,
+            "--vcd" => (self.vcd, self.traces.levels) = (Some(setting.value.into()), true),
             name => return Err(format!("there is no option {name}; see --help")),
         }
         Ok(())
@@ -162,6 +194,14 @@ impl Options {
         }
         Ok(())
     }
+}
+
+fn part(text: &str) -> Option<(PartKind, Vec<u8>)> {
+    let (name, pins) = text.split_once(':')?;
+    let (_, kind, count) = PART_KINDS.into_iter().find(|(known, ..)| *known == name)?;
+    let pin = |word: &str| word.parse().ok().filter(|&pin| u32::from(pin) < chip::PINS);
+    let pins: Vec<u8> = pins.split(',').map(pin).collect::<Option<_>>()?;
+    (pins.len() == count).then_some((kind, pins))
 }
 
 struct Setting<'a> {

@@ -202,6 +202,31 @@ fn commands_are_obeyed_in_order() {
     assert!(texts[8].starts_with("stats: ") && !texts[8].starts_with("stats: 60000"));
 }
 
+#[test]
+fn parts_take_commands_object_to_bad_timing_and_are_recorded() {
+    // Selects two digits at once, by pins 2 and 3: movi a2, 12; s32i a2, a3, 0x310
+    let site = Rom::new().then(&[0x0CA022, 0xC46322]).install();
+    let options =
+        "--flash-mb 1 --seconds 60 --part display:4,12,13,0,1,2,3 --part pulses:5 --vcd pins.vcd";
+    let mut running = site.start(&format!("rom flash {options}"));
+    let commands = "part 5 send 2 1.5 10\npart 5 send 2\npart 6\npart 4\nquit\n";
+    running.0.stdin.take().unwrap().write_all(commands.as_bytes()).unwrap();
+    let run = site.finish(running);
+    run.says("part 4 objects: two digits were lit at once");
+    run.says("part 5 has no command \"send 2\"");
+    run.says("no --part has 6 as its first pin");
+    run.says("part 4 has seen violations: 1");
+    let vcd = String::from_utf8(site.read("pins.vcd")).unwrap();
+    assert!(vcd.contains("$var wire 1 f gpio5 $end"), "{vcd}");
+    let lines: Vec<_> = vcd.lines().collect();
+    let [.., a, "0f", b, "1f", c, "0f", d, "1f"] = lines[..] else { panic!("{vcd}") };
+    let times = [a, b, c, d].map(|line| line[1..].parse::<u64>().unwrap());
+    assert_eq!(times.map(|time| time - times[0]), [0, 1500, 10_000, 11_500]);
+    for bad in ["dht22", "dht22:16", "bme280:4", "lamp:4"] {
+        assert_eq!(site.run(&format!("rom flash --part {bad}")).code, 2, "{bad}");
+    }
+}
+
 /// An Xtensa ELF file whose only symbol is `start`, at the reset vector.
 fn elf() -> Vec<u8> {
     let header =

@@ -12,6 +12,15 @@ pub fn in_units(time: Ticks, unit: Ticks) -> f64 {
     time as f64 / unit as f64
 }
 
+pub fn in_ns(time: Ticks) -> u64 {
+    time * 25 / 4
+}
+
+/// The first tick that is not earlier.
+pub fn from_ns(ns: u64) -> Ticks {
+    ns.saturating_mul(4).div_ceil(25)
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub enum Alarm {
     CycleCount,
@@ -22,6 +31,7 @@ pub enum Alarm {
     MacTimer,
     MacSent,
     Reset,
+    Parts,
     Air,
     Beacon,
     Visitor,
@@ -30,7 +40,7 @@ pub enum Alarm {
 
 impl Alarm {
     /// Alarms that are due together ring in this order.
-    pub const ALL: [Self; 12] = [
+    pub const ALL: [Self; 13] = [
         Self::CycleCount,
         Self::Frc1,
         Self::Frc2,
@@ -39,6 +49,7 @@ impl Alarm {
         Self::MacTimer,
         Self::MacSent,
         Self::Reset,
+        Self::Parts,
         Self::Air,
         Self::Beacon,
         Self::Visitor,

@@ -3,6 +3,7 @@
 #[derive(Clone, Copy)]
 pub enum Interrupt {
     Mac = 0,
+    Gpio = 4,
     Uart = 5,
     CycleCount = 6,
     Software = 7,

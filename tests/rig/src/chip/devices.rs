@@ -15,8 +15,9 @@ mod watchdog;
 
 use analog::Analog;
 use gpio::Gpio;
-pub use gpio::PINS;
+pub use gpio::{Change, PINS};
 use mac::Mac;
+use spore_parts::Circuit;
 use system::Request;
 pub use system::Reset;
 use timers::Timers;
@@ -116,8 +117,10 @@ impl Devices {
         system::reset(cause, registers, env);
         if cause == Reset::Power {
             self.flash.power_on();
+            self.gpio.catch_up(registers, env);
+            self.gpio.circuit().cycle_power();
         }
-        self.gpio.reset(cause.is_from_outside());
+        self.gpio.reset(cause.is_from_outside(), registers, env);
         self.timers = Timers::default();
         self.watchdog.reset(registers);
         self.uart.reset(registers, env);
@@ -129,7 +132,7 @@ impl Devices {
         let value = match device_at(address) {
             Some(Device::Analog) => self.analog.read(address, registers),
             Some(Device::Gpio) => {
-                self.gpio.read(address, registers).or_else(|| system::read_calibration(address))
+                self.gpio.read(address).or_else(|| system::read_calibration(address))
             }
             Some(Device::Mac) => self.mac.read(address, registers, env),
             Some(Device::System) => system::read(address, self.chip_id, registers, env),
@@ -191,6 +194,7 @@ impl Devices {
             Alarm::Watchdog => routing.raise_watchdog(env),
             Alarm::Uart => self.uart.poll(registers, env),
             Alarm::MacTimer => self.mac.timer_reached(registers, env),
+            Alarm::Parts => self.gpio.catch_up(registers, env),
             Alarm::Reset => return Some(system::take_reset_request(registers)),
             _ => {}
         }
@@ -222,8 +226,24 @@ impl Devices {
         spi::read_time(bytes, &self.registers)
     }
 
-    pub fn drive_pin(&mut self, pin: u32, high: bool) {
-        self.gpio.drive(pin, high);
+    /// Works on what is wired to the pins, at the present time.
+    pub fn rewire<T>(
+        &mut self,
+        env: &mut Env,
+        change: impl FnOnce(&mut Circuit, &mut Env) -> T,
+    ) -> T {
+        self.gpio.catch_up(&mut self.registers, env);
+        let result = change(self.gpio.circuit(), env);
+        self.gpio.catch_up(&mut self.registers, env);
+        result
+    }
+
+    pub fn drive_pin(&mut self, pin: u32, high: bool, env: &mut Env) {
+        self.rewire(env, |circuit, _| circuit.ground(pin as u8, !high));
+    }
+
+    pub fn take_pin_changes(&mut self) -> Vec<Change> {
+        self.gpio.take_changes()
     }
 
     /// How many more bytes [`Self::feed_serial`] should be given.

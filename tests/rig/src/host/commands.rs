@@ -1,5 +1,6 @@
 //! The commands on stdin.
 
+use super::parts::Parts;
 use crate::base::Hex;
 use crate::board::Board;
 use crate::chip::{PINS, Reset};
@@ -16,6 +17,7 @@ pub enum Verdict {
 enum Command {
     Reset(Reset),
     Pin { pin: u32, high: bool },
+    Part { pin: u8, words: Vec<String> },
     Cut(u32),
     Router { on: bool },
     Stats,
@@ -33,6 +35,10 @@ impl Command {
                 pin: pin.parse().ok().filter(|&pin| pin < PINS)?,
                 high: level.parse::<u32>().ok()? != 0,
             },
+            ["part", pin, ref words @ ..] => Self::Part {
+                pin: pin.parse().ok()?,
+                words: words.iter().map(|&word| word.into()).collect(),
+            },
             ["cut", operation] => Self::Cut(operation.parse().ok()?),
             ["router", "on"] => Self::Router { on: true },
             ["router", "off"] => Self::Router { on: false },
@@ -48,10 +54,13 @@ impl Command {
         })
     }
 
-    fn carry_out(self, Board { env, chip, network }: &mut Board) -> Verdict {
+    fn carry_out(self, Board { env, chip, network }: &mut Board, parts: &Parts) -> Verdict {
         match self {
             Self::Reset(cause) => chip.reset(cause, env),
-            Self::Pin { pin, high } => chip.devices().drive_pin(pin, high),
+            Self::Pin { pin, high } => chip.devices().drive_pin(pin, high, env),
+            Self::Part { pin, words } => {
+                chip.devices().rewire(env, |_, env| parts.obey(pin, &words, env))
+            }
             Self::Cut(operation) => chip.devices().flash().cut_power_during(operation),
             Self::Router { on } => network.switch_router(on, env),
             Self::Stats => env.report_stats(),
@@ -75,7 +84,7 @@ pub struct Commands {
 
 impl Commands {
     /// Obeys a line once this byte ends it.
-    pub fn take(&mut self, byte: u8, board: &mut Board) -> Verdict {
+    pub fn take(&mut self, byte: u8, board: &mut Board, parts: &Parts) -> Verdict {
         if byte != b'\n' {
             self.line.push(byte);
             self.line.truncate(LONGEST_LINE);
@@ -84,7 +93,7 @@ impl Commands {
         let bytes = std::mem::take(&mut self.line);
         let line = String::from_utf8_lossy(&bytes);
         match Command::parse(&line) {
-            Some(command) => return command.carry_out(board),
+            Some(command) => return command.carry_out(board, parts),
             None if line.is_empty() => {}
             None => board.env.note(format_args!("unknown command \"{line}\"")),
         }

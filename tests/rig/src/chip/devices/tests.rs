@@ -78,6 +78,32 @@ fn the_timers_count_and_interrupt() {
 }
 
 #[test]
+fn a_parts_pulse_interrupts_on_the_chosen_edge_until_that_is_cleared() {
+    let (status, clear, is_raised) = (APB + 0x31C, APB + 0x324, Interrupt::Gpio.mask());
+    let mut bench = Bench::new();
+    bench.write(&[(APB + 0x328 + 4 * 5, 1 << 7)]);
+    bench.devices.rewire(&mut bench.env, |circuit, _| {
+        circuit.attach(spore_parts::PulseSource::new(5)).with(|it| it.send(1, 2000, 4000));
+    });
+    assert_eq!((bench.read(APB + 0x318) & bit(5), bench.env.interrupts.raised()), (0, 0));
+    bench.ring_next(Alarm::Parts);
+    assert_eq!((bench.env.now(), bench.read(status)), (2 * US, bit(5)));
+    assert_eq!(bench.env.interrupts.raised(), is_raised);
+    bench.write(&[(clear, bit(5))]);
+    assert_eq!((bench.read(status), bench.env.interrupts.raised()), (0, 0));
+}
+
+#[test]
+fn an_open_drain_pin_that_is_high_reads_what_pulls_it_low() {
+    let mut bench = Bench::new();
+    bench.devices.drive_pin(4, false, &mut bench.env);
+    bench.write(&[(APB + 0x304, bit(4)), (APB + 0x310, bit(4))]);
+    assert_ne!(bench.read(APB + 0x318) & bit(4), 0);
+    bench.write(&[(APB + 0x328 + 4 * 4, bit(2))]);
+    assert_eq!(bench.read(APB + 0x318) & bit(4), 0);
+}
+
+#[test]
 fn the_watchdog_interrupts_and_then_resets_counting_from_its_last_meal() {
     let mut bench = Bench::new();
     bench.write(&[(DPORT + 4, 1), (APB + 0x900, 1)]);
@@ -93,7 +119,7 @@ fn the_watchdog_interrupts_and_then_resets_counting_from_its_last_meal() {
 fn a_reset_keeps_the_boot_mode_and_the_rtc_memory_by_its_cause() {
     let mut bench = Bench::new();
     bench.write(&[(APB + 0x1100, 42)]);
-    bench.devices.drive_pin(0, false);
+    bench.devices.drive_pin(0, false, &mut bench.env);
     for (cause, boot_mode, keeps_memory) in
         [(Reset::Software, 3, true), (Reset::Pin, 1, true), (Reset::Power, 1, false)]
     {
