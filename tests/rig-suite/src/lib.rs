@@ -1,6 +1,7 @@
 //! Runs the bytes that ship on the rig, through the real `spore`. `docs/rig-suite.md` says how to start it.
 #![cfg(target_os = "linux")]
 
+mod bench;
 mod figures;
 mod http;
 mod node;
@@ -12,6 +13,7 @@ mod scenarios;
 mod site;
 mod supplies;
 mod target;
+mod vcd;
 mod websocket;
 mod workshop;
 

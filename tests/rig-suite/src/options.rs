@@ -20,7 +20,7 @@ pub struct Options {
     /// The folder of ESP8266_NONOS_SDK v3.0.6
     #[arg(long, value_name = "DIR", env = "ESP8266_SDK")]
     pub sdk: Option<PathBuf>,
-    /// A folder with TARGET-full.spore, TARGET-probe.spore and TARGET-released.spore
+    /// A folder with a bundle TARGET-APP.spore for each app that the scenarios need
     #[arg(long, value_name = "DIR")]
     pub bundles: Option<PathBuf>,
     /// For `convert`: esp-linker-esp8266.bin, from the esp-linker 1.4.2 package on PyPI

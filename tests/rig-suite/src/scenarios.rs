@@ -3,16 +3,19 @@
 mod cluster;
 mod conversion;
 mod cuts;
+mod display;
 mod flashing;
 mod load;
 mod pixels;
 mod recovery;
+mod sensors;
 mod serving;
+mod signals;
 mod updates;
 mod wifi;
 
 use crate::site::Site;
-use crate::target::App::{self, Full, Pixelstream, Probe, Released};
+use crate::target::App::{self, *};
 
 /// The one that needs an Arduino image.
 pub const CONVERT: &str = "convert";
@@ -44,6 +47,15 @@ pub const SCENARIOS: &[Scenario] = &[
     row("burst", Probe, cluster::burst, "A burst of 64 cluster events reaches a peer whole"),
     row("callers", Full, load::ten_callers, "Ten callers at once, again and again, are answered within 2 s"),
     row("pixelstream", Pixelstream, pixels::stream, "Frames of 16 x 16 pixels reach the pin, while the API answers"),
+    row("pins-weather", Weather, sensors::weather, "A BME280 and a DHT22 are read under load, and their faults survived"),
+    row("pins-thermostat", Thermostat, sensors::thermostat, "The same, of a DS18B20"),
+    row("pins-spi", Signals, signals::spi, "Registers of a BME280 are written and read by SPI, under load"),
+    row("pins-delays", Signals, signals::delays, "Delays are right at 80 and 160 MHz"),
+    row("pins-pwm", Signals, signals::pwm, "Two channels keep their frequency and duty, under load and in an upload"),
+    row("pins-dimmer", Dimmer, signals::dimmer, "A light's brightness reaches the pin, which a restart lets go of"),
+    row("pins-pulses", Signals, signals::pulses, "Pulses of 1 us all count, under load and in an upload; a flood does no harm"),
+    row("pins-meter", PulseMeter, signals::pulse_meter, "A meter's pulses give its energy and power"),
+    row("pins-display", Display, display::never_flickers, "No digit of a display is dark for long, under load or in an update"),
     row("hang", Probe, recovery::hang, "An image that hangs rolls back as `hung`"),
     row("hang-masked", Probe, recovery::hang_masked, "The same, with interrupts off"),
     row("heap-small", Probe, recovery::small_heap, "Restart, config and rollback get through on a small heap"),

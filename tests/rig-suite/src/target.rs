@@ -34,18 +34,31 @@ pub enum App {
     /// `full`, as of commit 8c1e92d.
     Released,
     Pixelstream,
+    /// Works each kind of pin on request.
+    Signals,
+    Weather,
+    Thermostat,
+    Dimmer,
+    PulseMeter,
+    Display,
 }
 
 impl App {
-    pub const ALL: [Self; 4] = [Self::Full, Self::Probe, Self::Released, Self::Pixelstream];
+    pub const ALL: [Self; 10] = [
+        Self::Full,
+        Self::Probe,
+        Self::Released,
+        Self::Pixelstream,
+        Self::Signals,
+        Self::Weather,
+        Self::Thermostat,
+        Self::Dimmer,
+        Self::PulseMeter,
+        Self::Display,
+    ];
 
     pub fn file_name(self, target: Target) -> String {
-        let app = match self {
-            Self::Full => "full",
-            Self::Probe => "probe",
-            Self::Released => "released",
-            Self::Pixelstream => "pixelstream",
-        };
+        let app = if self == Self::Released { "released" } else { self.package() };
         format!("{}-{app}.spore", target.name())
     }
 
@@ -55,16 +68,22 @@ impl App {
             Self::Full | Self::Released => "full",
             Self::Probe => "probe",
             Self::Pixelstream => "pixelstream",
+            Self::Signals => "signals",
+            Self::Weather => "weather",
+            Self::Thermostat => "thermostat",
+            Self::Dimmer => "dimmer",
+            Self::PulseMeter => "pulse-meter",
+            Self::Display => "display",
         }
     }
 
     pub fn how_to_build(self, target: Target) -> String {
-        let (folder, place) = match self {
-            Self::Full => ("examples/full", ""),
-            Self::Probe => ("tests/e2e/chip/probe", ""),
-            Self::Pixelstream => ("examples/pixelstream", ""),
-            Self::Released => ("examples/full", " in a checkout of 8c1e92d, with its own `spore`"),
+        let (parent, place) = match self {
+            Self::Probe | Self::Signals => ("tests/e2e/chip", ""),
+            Self::Released => ("examples", " in a checkout of 8c1e92d, with its own `spore`"),
+            _ => ("examples", ""),
         };
-        format!("`spore build target {} --app {folder} -o FILE`{place}", target.name())
+        let (target, package) = (target.name(), self.package());
+        format!("`spore build target {target} --app {parent}/{package} -o FILE`{place}")
     }
 }

@@ -72,7 +72,7 @@ impl<'a> Workshop<'a> {
     pub fn write(&self, spore: &Spore, port: &Path, app: App, arguments: &[&str]) -> Finished {
         let mut flash = spore.other(match app {
             App::Released => self.supplies.released_spore.as_ref().unwrap(),
-            App::Full | App::Probe | App::Pixelstream => &self.supplies.spore,
+            _ => &self.supplies.spore,
         });
         flash
             .args(["flash", "--no-reset", "--port"])

@@ -37,7 +37,7 @@ struct Signals {
 }
 
 const DHT22: Endpoint = Endpoint::post("/signals/dht22");
-const SPI: Endpoint = Endpoint::post("/signals/spi").params(&[Param::number("byte")]);
+const SPI: Endpoint = Endpoint::post("/signals/spi").params(&[Param::number("word")]);
 const PWM: Endpoint =
     Endpoint::post("/signals/pwm").params(&[Param::number("channel"), Param::number("duty")]);
 const DELAY: Endpoint =
@@ -50,7 +50,8 @@ static DESCRIPTION: Description =
 impl Signals {
     /// Two low pulses: by `delay_ns`, and by `delay_us`.
     fn time_delays(&mut self, mhz: u8, ns: u32) {
-        let us = ns / 1000;
+        // Or the compiler divides while the pin is low.
+        let us = core::hint::black_box(ns / 1000);
         system_update_cpu_freq(mhz);
         critical_section::with(|_| {
             let Ok(()) = self.dht22.set_low();
@@ -84,11 +85,11 @@ impl Service for Signals {
                 json.display("reading", format_args!("{:?}", tenths(it)));
             }
         } else if request.is(&SPI) {
-            let mut bytes = [number("byte") as u8];
+            let mut bytes = (number("word") as u16).to_be_bytes();
             let Ok(()) = self.select.set_low();
             let Ok(()) = self.spi.transfer_in_place(&mut bytes);
             let Ok(()) = self.select.set_high();
-            json.number("byte", bytes[0].into());
+            json.number("word", u16::from_be_bytes(bytes).into());
         } else if request.is(&PWM) {
             let channel = &mut self.pwm[number("channel") as usize % 2];
             let Ok(()) = channel.set_duty_cycle(number("duty") as u16);

@@ -1,0 +1,173 @@
+//! SPI, delays, PWM and pulse counters, by the app that works each on request.
+
+use std::ops::Range;
+use std::time::Duration;
+
+use spore_protocol::layout::Slot;
+
+use crate::bench::Bench;
+use crate::http;
+use crate::site::Site;
+use crate::target::App;
+
+const SECOND: Duration = Duration::from_secs(1);
+
+pub fn spi(site: &Site<'_>) {
+    let bench = Bench::new(site, App::Signals, &["bme280-spi:14,13,12,0"]);
+    let exchange = |word: u16| {
+        bench.node.call(&format!("POST /signals/spi?word={word}"))["word"].as_u64().unwrap() & 0xFF
+    };
+    bench.under_load(|| {
+        // The part's id, and then its config register, whose bit 1 is not kept and bit 0 changes the bus.
+        assert_eq!(exchange(0xD000), 0x60);
+        for value in (0..=0xFC).step_by(4) {
+            exchange(0x7500 | value);
+            assert_eq!(exchange(0xF500), u64::from(value));
+        }
+    });
+    bench.assert_no_violation_until(bench.now());
+    let clocks = bench.record().pulses(14, true, Duration::ZERO..bench.now());
+    let mut periods: Vec<_> = clocks.windows(2).map(|two| two[1].start - two[0].start).collect();
+    periods.sort_unstable();
+    let kilohertz = 1_000_000 / periods[periods.len() / 2];
+    site.workshop.figures.least("SPI: the median clock at 1 MHz, kHz", kilohertz);
+}
+
+pub fn delays(site: &Site<'_>) {
+    let bench = Bench::new(site, App::Signals, &[]);
+    for (mhz, ns) in
+        [80, 160].into_iter().flat_map(|mhz| [1000, 10_000, 480_000].map(|ns| (mhz, ns)))
+    {
+        let since = bench.now();
+        bench.node.call(&format!("POST /signals/delay?mhz={mhz}&ns={ns}"));
+        let lows = bench.record().pulses(4, false, since..bench.now());
+        let [by_ns, by_us] = [0, 1].map(|index| lows[index].length);
+        assert!((ns..ns + ns / 30 + 2000).contains(&by_ns), "{by_ns} for {ns} ns at {mhz} MHz");
+        assert!((ns..ns + 2000).contains(&by_us), "{by_us} for {ns} ns at {mhz} MHz");
+        site.workshop.figures.most("Delay: the most added to `delay_us`, ns", by_us - ns);
+    }
+}
+
+/// Uploads an image and leaves it at that, so the node erases and programs its flash for seconds.
+fn write_flash(site: &Site<'_>, bench: &Bench, app: App) -> Range<Duration> {
+    let (release, start) = (site.release(app, "2.0.0"), bench.now());
+    let upload = [&release.header()[..], release.image(Slot::B)].concat();
+    http::json(bench.node.ip, "POST /api/ota/stage?offset=0", &upload).unwrap();
+    start..bench.now()
+}
+
+/// Checks the mean frequency and duty over `span`. Gives how far the mean pulse and the worst were
+/// off, in nanoseconds.
+#[track_caller]
+fn check_pwm(bench: &Bench, span: Range<Duration>, pin: u8, hertz: f64, duty: f64) -> [u64; 2] {
+    let pulses = bench.record().pulses(pin, true, span.clone());
+    let mean_hertz = pulses.len() as f64 / (span.end - span.start).as_secs_f64();
+    assert!((mean_hertz / hertz - 1.0).abs() < 0.01, "{mean_hertz} Hz for {hertz}");
+    let (lengths, wanted) = (pulses.iter().map(|it| it.length), (duty * 1e9 / hertz) as u64);
+    let mean = lengths.clone().sum::<u64>() / pulses.len() as u64;
+    assert!(mean.abs_diff(wanted) < 5000, "pulses of {mean} ns for {wanted}, at {hertz} Hz");
+    [mean.abs_diff(wanted), lengths.map(|length| length.abs_diff(wanted)).max().unwrap()]
+}
+
+pub fn pwm(site: &Site<'_>) {
+    const CHANNELS: [(u8, f64); 2] = [(15, 1000.0), (2, 10_000.0)];
+    let (bench, figures) = (Bench::new(site, App::Signals, &[]), &site.workshop.figures);
+    let set = |duties: [f64; 2]| {
+        for (channel, duty) in duties.into_iter().enumerate() {
+            let duty = (duty * 65535.0).round();
+            bench.node.call(&format!("POST /signals/pwm?channel={channel}&duty={duty}"));
+        }
+        bench.run_for(Duration::from_millis(5));
+    };
+    let check = |span: Range<Duration>, duties: [f64; 2]| {
+        for ((pin, hertz), duty) in CHANNELS.into_iter().zip(duties) {
+            let [mean, worst] = check_pwm(&bench, span.clone(), pin, hertz, duty);
+            figures.most("PWM: two channels, the mean pulse is off by, ns", mean);
+            figures.most("PWM: two channels, the worst pulse is off by, ns", worst);
+        }
+    };
+    let a_second = || {
+        let start = bench.now();
+        bench.run_for(SECOND);
+        start..start + SECOND
+    };
+    for duties in [[0.005, 0.9], [0.99, 0.1], [0.25, 0.5]] {
+        set(duties);
+        check(bench.under_load(a_second), duties);
+    }
+    let span = write_flash(site, &bench, App::Signals);
+    check(span, [0.25, 0.5]);
+    figures.least("Stack: least to spare with PWM, B", bench.node.rig.stats().stack_to_spare);
+    set([1.0, 0.0]);
+    let (span, record) = (a_second(), bench.record());
+    assert_eq!(CHANNELS.map(|(pin, _)| record.steady(pin, span.clone())), [true, false].map(Some));
+    bench.assert_never_restarted();
+}
+
+pub fn dimmer(site: &Site<'_>) {
+    const GATE: u8 = 5;
+    let bench = Bench::new(site, App::Dimmer, &[]);
+    // As the pull-down at the gate does.
+    bench.node.rig.command("pin 5 0");
+    site.run("node call POST /api/entities name=lamp value=128");
+    let start = bench.now() + Duration::from_millis(5);
+    bench.under_load(|| bench.node.rig.run_until(start + SECOND));
+    let duty = (128.0f64 / 255.0).powi(2);
+    let [mean, _] = check_pwm(&bench, start..start + SECOND, GATE, 1000.0, duty);
+    site.workshop.figures.most("PWM: one channel, the mean pulse is off by, ns", mean);
+
+    // A pin that is left high would light the lamp throughout the restart.
+    site.run("node call POST /api/entities name=lamp value=255");
+    let since = bench.now();
+    bench.node.restart_by("POST /api/node/restart");
+    let banner = bench.node.rig.line(since, "2nd boot", Duration::from_secs(5));
+    assert_eq!(bench.record().steady(GATE, banner.time..bench.now()), Some(false));
+}
+
+pub fn pulses(site: &Site<'_>) {
+    let bench = Bench::new(site, App::Signals, &["pulses:5", "pulses:3"]);
+    let count = |name: &str| bench.node.call("GET /signals/pulses")[name].as_u64().unwrap();
+    bench.under_load(|| {
+        bench.part(5, "send 10000 1 200");
+        bench.part(3, "bounces 4");
+        bench.part(3, "send 50 20000 40000");
+        bench.run_for(3 * SECOND);
+    });
+    assert_eq!(["pulses", "contact", "overruns"].map(count), [10_000, 50, 0]);
+
+    bench.node.rig.stats();
+    bench.part(5, "send 25000 1 200");
+    let (end, upload) = (bench.now() + 5 * SECOND, write_flash(site, &bench, App::Signals));
+    assert!(upload.start < end - 4 * SECOND, "the upload missed the pulses");
+    bench.node.rig.run_until(end + SECOND);
+    let stats = bench.node.rig.stats();
+    assert!(stats.flash_operations > 1000);
+    site.workshop.figures.least("Stack: least to spare with pulses, B", stats.stack_to_spare);
+    assert_eq!(["pulses", "overruns"].map(count), [35_000, 0]);
+
+    // Longer than the watchdog waits, and faster than the chip can count.
+    bench.part(5, "send 2500000 2 4");
+    let end = bench.now() + 10 * SECOND;
+    while bench.now() < end {
+        count("pulses");
+        bench.run_for(SECOND);
+    }
+    assert!(count("overruns") > 0);
+    let before = count("pulses");
+    bench.part(5, "send 100 1 200");
+    bench.run_for(SECOND);
+    assert_eq!(count("pulses"), before + 100);
+    bench.assert_never_restarted();
+}
+
+pub fn pulse_meter(site: &Site<'_>) {
+    let bench = Bench::new(site, App::PulseMeter, &["pulses:5"]);
+    bench.under_load(|| {
+        bench.part(5, "send 60 20 100000");
+        bench.run_for(5 * SECOND);
+        let [watts] = bench.values(["power"]);
+        assert!((34_000.0..38_000.0).contains(&watts.unwrap()), "{watts:?} for 36 kW");
+        bench.run_for(2 * SECOND);
+    });
+    assert_eq!(bench.values(["energy"]), [Some(0.06)]);
+}
