@@ -143,9 +143,7 @@ impl Poll<'_, '_> {
         self.routes.parts.signatures.poll(&mut self.env);
         self.run_tasks();
         self.spread_changes();
-        if let Some(hooks) = self.routes.registry.entity_hooks() {
-            (hooks.report)(&mut self.routes.host(&mut self.env));
-        }
+        self.report_entities();
 
         let (env, Routes { parts, registry, .. }) = (&mut self.env, &mut self.routes);
         parts.cluster.poll(env, &|index| method_and_path(registry, index), self.scratch);
@@ -165,6 +163,7 @@ impl Poll<'_, '_> {
         }
     }
 
+    #[inline(never)]
     fn start_new_services(&mut self) {
         let (env, Routes { parts, registry, services }) = (&mut self.env, &mut self.routes);
         let known = registry.all().len();
@@ -250,6 +249,13 @@ impl Poll<'_, '_> {
             }
             let spent = env.board.stopwatch_us().wrapping_sub(began);
             env.base.tasks.all_mut()[position].count_run(spent);
+        }
+    }
+
+    #[inline(never)]
+    fn report_entities(&mut self) {
+        if let Some(hooks) = self.routes.registry.entity_hooks() {
+            (hooks.report)(&mut self.routes.host(&mut self.env));
         }
     }
 

@@ -66,6 +66,14 @@ pub fn seeds() -> Vec<Vec<u8>> {
         post("config", login, "labels.a=b"),
         post("network/wifi/config", "", "ssid_hex=ff00&password=swordfish&retry_delay_ms=20"),
         post("neopattern", "", "pattern=fire&color=%23FF8000&brightness=300"),
+        get("/api/entities", ""),
+        post("entities", "", "name=relay&value=toggle"),
+        post(
+            "entities",
+            "",
+            r##"{"name":"strip","value":{"on":1,"color":"#FF8000","effect":"fire"}}"##,
+        ),
+        post("node/event", "", r#"event=entity/set&payload={"name":"strip","value":128}"#),
         post("ota/activate", "", "id=0123456789abcdef"),
         post("key", "", &format!("SPOREK\x01\x01{:312}", "")),
     ];
