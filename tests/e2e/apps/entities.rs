@@ -345,7 +345,11 @@ fn the_routes_appear_with_the_first_entity() {
     let node = Node::start(&options(), |device| {
         let mut room = Room::new(device);
         let mut app = App::new();
-        while !IS_TIME.load(Ordering::Relaxed) && device.step(&mut app) {}
+        while device.step(&mut app) {
+            if IS_TIME.load(Ordering::Relaxed) {
+                break;
+            }
+        }
         device.run(app.service(&mut room));
     });
     for (method, path) in
