@@ -2,6 +2,7 @@
 //!
 //! A phone that has just joined looks up its maker's test page, and so finds the setup page.
 
+pub mod query;
 #[cfg(test)]
 mod tests;
 

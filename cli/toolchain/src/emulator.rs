@@ -11,6 +11,7 @@ mod machine;
 mod measure;
 mod network;
 mod qemu;
+mod services;
 mod state;
 mod wire;
 

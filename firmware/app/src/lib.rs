@@ -29,6 +29,19 @@ pub use spore_node::*;
 pub use spore_parts as parts;
 pub use {critical_section, embedded_hal, embedded_hal_02, embedded_hal_bus, smart_leds_trait};
 
+#[cfg(target_arch = "xtensa")]
+type Stack = spore_esp8266::ServiceStack;
+#[cfg(not(target_arch = "xtensa"))]
+type Stack = spore_host::ServiceStack;
+
+pub use spore_node::sockets::SocketError;
+/// What [`Device::sockets`] gives.
+pub type Sockets = sockets::Sockets<Stack>;
+pub type TcpListener = sockets::TcpListener<Stack>;
+pub type TcpStream = sockets::TcpStream<Stack>;
+pub type UdpSocket = sockets::UdpSocket<Stack>;
+pub type Lookup = sockets::Lookup<Stack>;
+
 /// Compiles the service that the manual shows.
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/entities.md")]

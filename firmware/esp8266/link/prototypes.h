@@ -69,7 +69,7 @@ bool wifi_station_scan(struct scan_config *config, void (*done)(void *, STATUS))
 bool wifi_softap_set_config_current(struct softap_config *config);
 uint8_t wifi_softap_get_station_num(void);
 
-extern struct tcp_pcb *tcp_tw_pcbs;
+extern struct tcp_pcb *tcp_tw_pcbs, *tcp_active_pcbs;
 extern struct netif *netif_list;
 
 struct pbuf *pbuf_alloc(pbuf_layer layer, uint16_t len, pbuf_type kind);
@@ -106,5 +106,7 @@ void udp_recv(struct udp_pcb *pcb,
               void (*callback)(void *, struct udp_pcb *, struct pbuf *, ip_addr_t *, uint16_t),
               void *argument);
 err_t udp_sendto(struct udp_pcb *pcb, struct pbuf *packet, ip_addr_t *address, uint16_t port);
+ip_addr_t dns_getserver(uint8_t index);
+void dns_setserver(uint8_t index, ip_addr_t *server);
 err_t igmp_joingroup(ip_addr_t *interface, ip_addr_t *group);
 err_t igmp_leavegroup(ip_addr_t *interface, ip_addr_t *group);

@@ -5,6 +5,9 @@
 #define PBUF_RSV_FOR_WLAN
 
 #include "c_types.h"
+#include "lwip/ip_addr.h"
+#include "lwip/err.h"
+#include "lwip/dns.h"
 #include "lwip/igmp.h"
 #include "lwip/tcp_impl.h"
 #include "lwip/udp.h"

@@ -3,8 +3,10 @@
 use core::cell::RefCell;
 
 use spore_hal::Edge;
+use spore_node::sockets::Sockets;
 use spore_node::{App, Node};
 
+use crate::network::services::{self, HOOKS, ServiceStack};
 use crate::sdk::system::system_get_time;
 use crate::shared::Shared;
 use crate::{
@@ -92,6 +94,11 @@ impl Device {
         PulseCounter::new(pin, edge)
     }
 
+    /// TCP and UDP for services.
+    pub fn sockets(&mut self) -> Sockets<ServiceStack> {
+        services::sockets()
+    }
+
     /// Runs the node until it restarts.
     #[inline(never)] // Inlining it would leave a second copy of the app on the stack.
     pub fn run(&mut self, mut app: App<'_>) {
@@ -105,7 +112,12 @@ impl Device {
         let now_ms = self.advance_clock();
         // SAFETY: no method of the board suspends: even a restart waits until the poll has ended.
         let scratch = unsafe { coroutine::borrow_idle_stack() };
-        let due_ms = NODE.borrow_mut().poll_with_scratch(&mut Chip, app, now_ms, scratch);
+        let due_ms = {
+            let (node, hooks) = (&mut *NODE.borrow_mut(), HOOKS.get());
+            hooks.inspect(|hooks| (hooks.begin_turn)(node, now_ms));
+            let due_ms = node.poll_with_scratch(&mut Chip, app, now_ms, scratch);
+            hooks.map_or(due_ms, |hooks| due_ms.min((hooks.end_turn)(node)))
+        };
         system::restart_if_asked();
         let recheck_ms = network::flush().unwrap_or(LONGEST_SLEEP_MS);
         self.report_stack();

@@ -37,6 +37,7 @@ pub use device::Device;
 pub use gpio::{Input, Output};
 pub use open_drain::OpenDrain;
 pub use pulses::PulseCounter;
+pub use network::services::ServiceStack;
 pub use strip::Strip;
 pub use waveform::{Pwm, Waveform};
 

@@ -9,6 +9,7 @@ mod dns;
 mod frames;
 mod queue;
 mod room;
+pub(crate) mod services;
 mod tcp;
 mod transmit;
 mod udp;
@@ -24,6 +25,7 @@ use crate::{Chip, radio};
 
 /// About the time that the radio takes to send a frame or two.
 const RADIO_RECHECK_MS: u32 = 1;
+const RECHECK_MS: u32 = 20;
 
 /// Sends what the engine's turn wrote. If output waits for something that has no callback,
 /// such as free heap, returns the milliseconds after which to call this again.
@@ -32,7 +34,8 @@ pub(crate) fn flush() -> Option<u32> {
     frames::intercept();
     udp::rejoin_mdns_group();
     dns::listen_if_needed();
-    let recheck_ms = tcp::flush();
+    let is_service_closing = services::HOOKS.get().is_some_and(|hooks| (hooks.flush)());
+    let recheck_ms = (tcp::flush() || is_service_closing).then_some(RECHECK_MS);
     room::end_turn();
     if transmit::is_idle() { recheck_ms } else { Some(RADIO_RECHECK_MS) }
 }

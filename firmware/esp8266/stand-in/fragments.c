@@ -1,11 +1,15 @@
-/* A datagram that does not fit one packet reaches the interface in IP fragments, which lwIP drops. */
+/* A datagram that does not fit one packet reaches the interface in IP fragments, which lwIP drops.
+   Those, and the SYN of a service's caller, are the only frames that the stand-in makes. */
 
 #include "stand-in.h"
 
 enum { LINK_HEADER = 14, IP_HEADER = 20, UDP_HEADER = 8, PER_FRAGMENT = 1480 };
-enum { IPV4 = 0x0800, UDP = 17, MORE_FRAGMENTS = 0x2000 };
+enum { IPV4 = 0x0800, TCP = 6, UDP = 17, MORE_FRAGMENTS = 0x2000, TCP_HEADER = 20, SYN = 2 };
+
+static bool has_reached_lwip;
 
 err_t ethernet_input(struct pbuf *packet, struct netif *interface) {
+    has_reached_lwip = true;
     pbuf_free(packet);
     return ERR_OK;
 }
@@ -52,4 +56,16 @@ void receive_in_fragments(struct message message, uint16_t port, const uint8_t *
         memcpy(ip + IP_HEADER, udp + at, part);
         netif_list->input(radio_packet(frame, LINK_HEADER + IP_HEADER + part), netif_list);
     }
+}
+
+bool lets_in(uint16_t port) {
+    uint8_t frame[LINK_HEADER + IP_HEADER + TCP_HEADER] = {0}, *ip = frame + LINK_HEADER;
+    put(ip - 2, IPV4);
+    ip[0] = 0x45;
+    ip[9] = TCP;
+    put(ip + IP_HEADER + 2, port);
+    ip[IP_HEADER + 13] = SYN;
+    has_reached_lwip = false;
+    netif_list->input(radio_packet(frame, sizeof frame), netif_list);
+    return has_reached_lwip;
 }

@@ -37,7 +37,8 @@ static void wait_for_events(void) {
     set_clock(reply.a);
     for (uint32_t count = reply.b; count > 0; count--) {
         struct message event = receive(payload, sizeof payload);
-        (event.kind == DATAGRAM ? handle_datagram : handle_tcp_event)(event, payload);
+        bool is_udp = event.kind == DATAGRAM || event.kind == DATAGRAM_AT;
+        (is_udp ? handle_datagram : handle_tcp_event)(event, payload);
     }
 }
 

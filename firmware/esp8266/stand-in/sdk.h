@@ -86,6 +86,7 @@ struct bss_info {
 typedef long err_t;
 enum { ERR_OK = 0, ERR_MEM = -1, ERR_RTE = -4, ERR_ABRT = -8, ERR_RST = -9, ERR_USE = -13 };
 enum { TCP_MSS = 1460, TCP_SND_BUF = 2920, TCP_SND_QUEUELEN = 8, TCP_WND = 5840 };
+enum { SYN_RCVD = 3, ESTABLISHED, CLOSE_WAIT = 7, TCP_PRIO_MIN = 1 };
 enum { TCP_WRITE_FLAG_COPY = 1, TF_NODELAY = 0x40 };
 typedef enum { PBUF_TRANSPORT } pbuf_layer;
 typedef enum { PBUF_RAM } pbuf_type;
@@ -122,7 +123,8 @@ struct tcp_pcb {
     ip_addr_t local_ip, remote_ip;
     uint8_t padding_8[4];
     struct tcp_pcb *next;
-    uint8_t padding_16[16];
+    uint32_t state;
+    uint8_t prio, padding_21[11];
     uint16_t local_port, remote_port;
     uint8_t flags, padding_37[7];
     uint16_t rcv_wnd, rcv_ann_wnd;

@@ -12,8 +12,11 @@
 enum request {
     HELLO, WAIT, RESET, BROKEN_RULE, SERIAL, PIN, ONLINE, FLASH_READ, FLASH_WRITE, FLASH_ERASE,
     UDP_SEND, TCP_CONNECT, TCP_WRITE, TCP_RECEIVED, TCP_CLOSE, TCP_ABORT, FLOAT,
+    TCP_LISTEN, TCP_UNLISTEN, TCP_ADMIT, UDP_BIND, UDP_UNBIND, UDP_SEND_FROM,
 };
-enum event { REPLY, DATAGRAM, ARRIVED, CONNECTED, DATA, ACKNOWLEDGED, FINISHED, FAILED };
+enum event {
+    REPLY, DATAGRAM, ARRIVED, CONNECTED, DATA, ACKNOWLEDGED, FINISHED, FAILED, CALLING, DATAGRAM_AT,
+};
 struct message { uint32_t kind, a, b, len; };
 
 enum { WIRE_VERSION = 1 };
@@ -73,6 +76,8 @@ void lose_connections(void);
 
 /* fragments.c */
 void receive_in_fragments(struct message message, uint16_t port, const uint8_t *payload);
+/* Whether a SYN for this port gets through to lwIP. */
+bool lets_in(uint16_t port);
 
 /* arp.c. A datagram is delivered only if its host is on. */
 void arp_hear(uint32_t address);

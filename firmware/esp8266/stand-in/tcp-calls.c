@@ -4,6 +4,8 @@
 
 struct link links[MAX_LINKS], *listener;
 struct tcp_pcb *tcp_tw_pcbs;
+/* Empty: the board looks here for handshakes and closes, which the runner's system does for us. */
+struct tcp_pcb *tcp_active_pcbs;
 uint32_t max_established = 5;
 
 struct link *link_of(struct tcp_pcb *pcb) {
@@ -54,19 +56,28 @@ struct tcp_pcb *tcp_new(void) {
     return link->pcb = pcb;
 }
 
-/* Many nodes share the runner's address, so the listener gets the runner's port. */
+/* Many nodes share the runner's address, so the first listener, the API's, gets the runner's port. */
 err_t tcp_bind(struct tcp_pcb *pcb, ip_addr_t *address, uint16_t port) {
     RULE_IN_RAM(address);
-    link_of(pcb)->pcb->local_port = machine.port;
-    return listener ? ERR_USE : ERR_OK;
+    struct link *link = link_of(pcb);
+    pcb->local_port = machine.port;
+    if (!listener) return ERR_OK;
+    RULE(context == TASK, "a callback must not open a port");
+    send(TCP_LISTEN, port, 0, NULL, 0);
+    pcb->local_port = receive(NULL, 0).a;
+    link->has_port = pcb->local_port;
+    return link->has_port ? ERR_OK : ERR_USE;
 }
 
 /* Like lwIP's, it frees the pcb that it is given. */
 struct tcp_pcb *tcp_listen_with_backlog(struct tcp_pcb *pcb, uint8_t backlog) {
     struct tcp_pcb *replacement = tcp_new();
     if (!replacement) return NULL;
+    replacement->local_port = pcb->local_port;
+    replacement->prio = pcb->prio;
+    link_of(replacement)->has_port = link_of(pcb)->has_port;
     end_link(link_of(pcb), ERR_OK);
-    listener = link_of(replacement);
+    if (!listener) listener = link_of(replacement);
     return replacement;
 }
 
@@ -203,6 +214,7 @@ void finish_closing(struct link *link) {
 err_t tcp_close(struct tcp_pcb *pcb) {
     struct link *link = link_of(pcb);
     RULE(pcb->rcv_wnd == TCP_WND, "unread bytes must be consumed first, or closing resets the peer");
+    if (link->has_port) send(TCP_UNLISTEN, pcb->local_port, 0, NULL, 0);
     pcb->flags |= TF_NODELAY;
     tcp_output(pcb);
     if (link->established) transmit_empty_segment();

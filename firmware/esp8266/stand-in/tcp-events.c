@@ -67,7 +67,7 @@ static void acknowledge(struct link *link, uint32_t count) {
     finish_closing(link);
 }
 
-static void arrive(uint32_t id, uint32_t address, uint16_t port) {
+static void arrive(struct link *listener, uint32_t id, uint32_t address, uint16_t port) {
     struct tcp_pcb *pcb = tcp_new();
     if (!pcb) return send(TCP_ABORT, id, 0, NULL, 0);
     struct link *link = link_of(pcb);
@@ -75,6 +75,7 @@ static void arrive(uint32_t id, uint32_t address, uint16_t port) {
     link->established = true;
     pcb->remote_ip.addr = address;
     pcb->remote_port = port;
+    pcb->local_port = listener->pcb->local_port;
     transmit_empty_segment();
     err_t result = listener->on_accept(listener->argument, pcb, ERR_OK);
     if (survived(link, result) && result != ERR_OK) reset_link(link);
@@ -92,12 +93,24 @@ uint32_t room_for_callers(void) {
 
 void lose_connections(void) {
     for (struct link *link = links; link < links + MAX_LINKS; link++) {
-        if (link->pcb && link != listener) reset_link(link);
+        if (link->pcb && link != listener && !link->has_port) reset_link(link);
+    }
+}
+
+/* The payload has the caller's address, and the port that it calls. */
+static void answer_call(struct message message, const uint32_t *payload) {
+    for (struct link *link = links; link < links + MAX_LINKS; link++) {
+        if (!link->pcb || !link->has_port || link->pcb->local_port != payload[1]) continue;
+        if (!room_for_callers() || !lets_in(payload[1])) return;
+        send(TCP_ADMIT, message.a, 0, NULL, 0);
+        return arrive(link, message.a, payload[0], message.b);
     }
 }
 
 void handle_tcp_event(struct message message, const uint8_t *payload) {
-    if (message.kind == ARRIVED) return arrive(message.a, *(const uint32_t *)payload, message.b);
+    const uint32_t *words = (const uint32_t *)payload;
+    if (message.kind == ARRIVED) return arrive(listener, message.a, words[0], message.b);
+    if (message.kind == CALLING) return answer_call(message, words);
     struct link *link = links;
     /* An earlier callback may have ended the connection. */
     while (!link->pcb || link->id != message.a) if (++link == links + MAX_LINKS) return;

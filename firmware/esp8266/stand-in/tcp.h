@@ -10,6 +10,8 @@ struct link {
     struct tcp_pcb *pcb;
     /* The runner's number for the connection. */
     uint32_t id;
+    /* A service's listener, whose port the runner has opened. */
+    bool has_port;
     bool established, peer_finished, finish_announced, closed;
     void *argument;
     err_t (*on_accept)(void *, struct tcp_pcb *, err_t);

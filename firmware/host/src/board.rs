@@ -9,6 +9,7 @@ use spore_node::board::{
 };
 use spore_protocol::bundle::synthetic;
 
+use crate::net::{ServiceStack, Surroundings};
 use crate::radio::Wifi;
 use crate::world::World;
 use crate::{BOARD, Error, FlashFile, Hardware, Options, Sockets};
@@ -22,6 +23,7 @@ pub(crate) struct Desktop {
     pub wifi: Wifi,
     pub world: World,
     pub facts: Facts,
+    pub name_server: Option<SocketAddrV4>,
     pub booted: Instant,
     /// Set when this boot ends, to the reason that the next boot reports.
     pub ended: Option<ResetReason>,
@@ -50,7 +52,8 @@ impl Desktop {
             restart_hazard: None,
         };
         let (wifi, world) = (Wifi::default(), World::new(options, sockets.http_address()));
-        Ok(Self { flash, sockets, wifi, world, facts, booted: Instant::now(), ended: None })
+        let (name_server, booted) = (options.name_server, Instant::now());
+        Ok(Self { flash, sockets, wifi, world, facts, name_server, booted, ended: None })
     }
 
     /// Lets the sockets work only while the radio is on some network.
@@ -60,8 +63,21 @@ impl Desktop {
         radio
     }
 
+    /// The services' sockets, if the app has asked for them, told how the board stands.
+    pub fn services(&self) -> Option<ServiceStack> {
+        let stack = self.sockets.services_in_use()?;
+        let (online, free_heap) = (self.address().is_some(), self.free_heap());
+        let surroundings = Surroundings { online, free_heap, name_server: self.name_server };
+        stack.services(|services| services.surroundings = surroundings);
+        Some(stack)
+    }
+
     /// Clears what a chip loses in a reset: its connections, its Wi-Fi and its outputs.
     pub fn clear_state(&mut self) {
+        // What the services wrote last still leaves.
+        if let Some(stack) = self.services() {
+            stack.services(|services| services.exchange());
+        }
         self.sockets.drop_connections();
         self.wifi = Wifi::default();
         {

@@ -5,10 +5,12 @@ use std::time::{Duration, Instant};
 
 use spore_hal::Edge;
 use spore_node::board::{Radio, ResetReason};
+use spore_node::sockets::{Sockets, Stack};
 use spore_node::{App, Node};
 use spore_parts::Drive;
 
 use crate::board::Desktop;
+use crate::net::ServiceStack;
 use crate::{
     Adc, Delay, Error, I2c, Input, OpenDrain, Output, PulseCounter, Pwm, Spi, Strip, Waveform,
     bootloader,
@@ -72,6 +74,11 @@ impl Device {
         PulseCounter::new(&self.board.world, with_interrupts(pin), edge)
     }
 
+    /// TCP and UDP for services, on loopback unless the node is on an interface.
+    pub fn sockets(&mut self) -> Sockets<ServiceStack> {
+        Sockets::new(self.board.sockets.service_stack())
+    }
+
     /// Runs the node until it restarts.
     pub fn run(&mut self, mut app: App<'_>) {
         while self.step(&mut app) {}
@@ -89,7 +96,16 @@ impl Device {
         board.sockets.serve_dns(radio.access_point.is_some());
         board.world.begin_turn();
         let now = board.booted.elapsed().as_millis() as u64;
-        let due = self.node.poll(board, app, now);
+        if let Some(stack) = board.services() {
+            stack.with(|net| self.node.begin_socket_turn(net, now));
+        }
+        let mut due = self.node.poll(board, app, now);
+        if let Some(stack) = board.services() {
+            due = due.min(stack.with(|net| self.node.end_socket_turn(net)));
+            if stack.services(|services| services.exchange()) {
+                due = now;
+            }
+        }
 
         let at_once = board.ended.is_some() || board.radio_state() != radio;
         let wake_times = [

@@ -32,7 +32,7 @@ pub use error::Error;
 pub use flash::FlashFile;
 pub use hardware::Hardware;
 pub use nameplate::Nameplate;
-pub use net::{Interface, Segment, Sockets, Waker};
+pub use net::{Interface, Segment, ServiceStack, Sockets, Waker};
 pub use options::{Attachment, Options};
 pub use pins::{Adc, AdcPin, Input, Output, Strip};
 pub use program::parse_peer;

@@ -7,6 +7,7 @@ mod inbox;
 mod interface;
 mod network;
 mod segment;
+mod services;
 
 use std::collections::{BTreeMap, VecDeque};
 use std::net::{SocketAddr, SocketAddrV4};
@@ -22,6 +23,8 @@ use self::inbox::{BEACON_INTERVAL, Inbox};
 pub use self::interface::Interface;
 use self::segment::Received;
 pub use self::segment::Segment;
+pub use self::services::ServiceStack;
+pub(crate) use self::services::Surroundings;
 use crate::Error;
 
 // Lower tokens are the numbers of connections.
@@ -29,6 +32,7 @@ const LISTENER: Token = Token(0x1_0000);
 const DATAGRAMS: Token = Token(0x1_0001);
 const WAKER: Token = Token(0x1_0002);
 const QUERIES: Token = Token(0x1_0003);
+const SERVICES: Token = Token(0x1_0004);
 
 /// Beyond this, datagrams wait in the system's buffer, and beyond that they are lost.
 const DATAGRAM_QUEUE: usize = 2048;
@@ -57,6 +61,8 @@ pub struct Sockets {
     polls_inbox: bool,
     connections: BTreeMap<u16, Connection>,
     last_number: u16,
+    /// Made once the app asks for sockets.
+    services: Option<ServiceStack>,
 }
 
 #[derive(Debug)]
@@ -111,6 +117,7 @@ impl Sockets {
             datagrams: VecDeque::new(),
             connections: BTreeMap::new(),
             last_number: 0,
+            services: None,
         })
     }
 
@@ -120,6 +127,24 @@ impl Sockets {
 
     pub fn waker(&self) -> Waker {
         self.waker.clone()
+    }
+
+    /// The sockets of the app's services. Their news ends a [`wait`](Self::wait).
+    #[doc(hidden)]
+    pub fn service_stack(&mut self) -> ServiceStack {
+        let make = || {
+            let registry = self.poll.registry().try_clone();
+            let interface = match self.link {
+                Link::Loopback(_) => None,
+                Link::Interface { interface, .. } => Some(interface),
+            };
+            ServiceStack::new(registry.expect("the system has a file handle to spare"), interface)
+        };
+        self.services.get_or_insert_with(make).clone()
+    }
+
+    pub(crate) fn services_in_use(&self) -> Option<ServiceStack> {
+        self.services.clone()
     }
 
     /// Gives callers a TCP window like the chip's, or the system would take a whole upload at once,
@@ -140,6 +165,7 @@ impl Sockets {
     /// Forgets every connection and queued datagram, as a reboot does.
     pub fn drop_connections(&mut self) {
         self.datagrams.clear();
+        self.services = None;
         for mut connection in std::mem::take(&mut self.connections).into_values() {
             connection.flush();
         }
@@ -166,7 +192,7 @@ impl Sockets {
             match event.token() {
                 LISTENER => self.may_accept = true,
                 DATAGRAMS => self.may_receive = true,
-                WAKER | QUERIES => {}
+                WAKER | QUERIES | SERVICES => {}
                 Token(number) => self
                     .connections
                     .get_mut(&(number as u16))

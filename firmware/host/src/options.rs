@@ -1,5 +1,6 @@
 //! How a desktop node is set up.
 
+use std::net::SocketAddrV4;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -37,6 +38,9 @@ pub struct Options {
     /// The UDP port of the access point's name server, which on a chip is 53. By default there is
     /// none. Port 0 takes any that is free.
     pub dns_port: Option<u16>,
+    /// The name server that the services' lookups use, which a chip learns by DHCP. By default there
+    /// is none.
+    pub name_server: Option<SocketAddrV4>,
     /// How many bytes a second an update is written at. Zero is unlimited.
     pub flash_speed: u32,
     /// How long the node is unreachable when it restarts.
@@ -61,6 +65,7 @@ impl Options {
             attachment: Attachment::Loopback(Segment::new()),
             port: None,
             dns_port: None,
+            name_server: None,
             flash_speed: 0,
             reboot_time: Duration::from_millis(100),
             free_heap: 24_000,

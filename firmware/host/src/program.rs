@@ -20,6 +20,7 @@ Options:
   --peer ADDRESS    Joins the cluster of this node on 127.0.0.1, such as one of `spore sim up`
   --flash FILE      Keeps the node's name, config and images in this file
   --interface NAME  Joins the real network on this interface, instead of loopback
+  --name-server IP  Looks up the services' host names there, or at IP:PORT [default: nowhere]
   -h, --help        Prints this help";
 
 /// Makes `$app`, a `fn(&mut Device)`, the program. Its name and version are the Cargo package's.
@@ -77,6 +78,10 @@ fn read_arguments(options: &mut Options) -> Result<(), Box<dyn Error>> {
             Long("port") => options.port = Some(arguments.value()?.parse()?),
             Long("flash") => options.flash = Some(arguments.value()?.into()),
             Long("interface") => interface = Some(arguments.value()?.string()?),
+            Long("name-server") => {
+                let parse = |text: &str| text.parse().or_else(|_| format!("{text}:53").parse());
+                options.name_server = Some(arguments.value()?.parse_with(parse)?);
+            }
             Long("peer") => {
                 segment.add_peer(arguments.value()?.parse_with(parse_peer)?)?;
                 has_peer = true;

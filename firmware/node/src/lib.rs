@@ -19,6 +19,7 @@ mod node;
 mod parts;
 mod restart;
 mod service;
+pub mod sockets;
 mod update;
 mod wifi;
 
@@ -28,6 +29,7 @@ pub use base::{Level, SaveError};
 pub use http::{Cursor, Endpoint, File, Param, Refused, Reply, Request, Stream};
 pub use node::Node;
 pub use service::{App, Context, Description, Full, Service};
+pub use service::{Time, TimeOfDay};
 pub use spore_protocol::config::Setting;
 #[doc(inline)]
 pub use spore_protocol::datagram::is_address;

@@ -12,6 +12,7 @@ use crate::board::{Board, Channel, MAX_DATAGRAM, raw};
 use crate::http::Server;
 use crate::parts::Parts;
 use crate::service::{App, Context, Full, Host, Registry};
+use crate::sockets::driver::Net;
 use crate::update::SwitchTo;
 
 // These bound the work of one poll, so that a flood cannot starve Wi-Fi or the HTTP server.
@@ -104,6 +105,18 @@ impl Node {
         }
         self.base.health.count_work(board.stopwatch_us().wrapping_sub(began));
         self.base.clock.next_wake()
+    }
+
+    /// A board calls this before each poll, once the app has asked it for sockets.
+    #[doc(hidden)]
+    pub fn begin_socket_turn(&mut self, mut net: Net<'_>, now_ms: u64) {
+        net.begin_turn(&mut self.base, now_ms);
+    }
+
+    /// And this after each. Returns when to poll again, if that is sooner.
+    #[doc(hidden)]
+    pub fn end_socket_turn(&mut self, mut net: Net<'_>) -> u64 {
+        net.end_turn(&mut self.base)
     }
 }
 

@@ -7,6 +7,7 @@ mod description;
 mod entity_hooks;
 mod handlers;
 mod registry;
+mod time;
 
 pub use app::{App, Full, Services};
 pub use context::Context;
@@ -14,3 +15,4 @@ pub use description::Description;
 pub use entity_hooks::{EntityHooks, Host};
 pub use handlers::Service;
 pub use registry::Registry;
+pub use time::{Time, TimeOfDay};

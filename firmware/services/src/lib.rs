@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod buttons;
+mod clock;
 mod color;
 mod neopattern;
 mod pixelstream;
@@ -10,6 +11,7 @@ mod relay;
 mod sensor;
 
 pub use buttons::Buttons;
+pub use clock::Clock;
 pub use neopattern::NeoPattern;
 pub use pixelstream::PixelStream;
 pub use relay::{Pin, Relay, Wiring};

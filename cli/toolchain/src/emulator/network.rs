@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use spore_host::Sockets;
 use spore_node::board::{Channel, Network as _, Socket, raw};
 
+use super::services::ServicePorts;
 use super::wire::{Event, Message, Request, word_of};
 
 const TCP_WINDOW: usize = 5840;
@@ -20,6 +21,7 @@ const DATAGRAMS_PER_TURN: usize = 2;
 pub(super) struct Network {
     sockets: Sockets,
     connections: BTreeMap<u16, Connection>,
+    services: ServicePorts,
 }
 
 struct Connection {
@@ -72,7 +74,7 @@ impl Connection {
 impl Network {
     pub fn new(mut sockets: Sockets) -> Self {
         sockets.set_online(false);
-        Self { sockets, connections: BTreeMap::new() }
+        Self { sockets, connections: BTreeMap::new(), services: ServicePorts::default() }
     }
 
     pub fn address(&self) -> SocketAddrV4 {
@@ -82,6 +84,7 @@ impl Network {
     /// Loses what a reset loses, and stays unreachable for a while.
     pub fn go_dark(&mut self, time: Duration) {
         self.connections.clear();
+        self.services = ServicePorts::default();
         self.sockets.drop_connections();
         self.sockets.set_online(false);
         let end = Instant::now() + time;
@@ -95,7 +98,7 @@ impl Network {
         self.sockets.wait(Some(Duration::ZERO));
         let mut events = self.collect(room_for_callers);
         if events.is_empty() && !timeout.is_zero() {
-            self.sockets.wait(Some(timeout));
+            self.sockets.wait(Some(timeout.min(self.services.patience())));
             events = self.collect(room_for_callers);
         }
         // What was just acknowledged must leave even if the chip now restarts.
@@ -114,6 +117,7 @@ impl Network {
             ));
         }
         self.connections.retain(|id, link| link.exchange(Socket(*id), sockets, &mut events));
+        self.services.collect(sockets, &mut events);
         let mut buffer = [0; LARGEST_DATAGRAM];
         for _ in 0..DATAGRAMS_PER_TURN {
             if let Some((Channel::Cluster, from, len)) = sockets.udp_receive(&mut buffer) {
@@ -155,7 +159,11 @@ impl Network {
                 self.connections.remove(&socket.0)?;
                 self.sockets.tcp_abort(socket);
             }
-            _ => {}
+            Request::TcpAdmit => {
+                self.services.admit(socket);
+                self.connections.insert(socket.0, Connection::new(false));
+            }
+            _ => return self.services.serve(&mut self.sockets, request),
         }
         None
     }

@@ -39,6 +39,18 @@ pub(super) enum Request {
     TcpAbort,
     /// `a`: the operation. The payload is two 64-bit operands, and the reply's `a` and `b` the result.
     Float,
+    /// For a service. `a`: the port, or 0 for any. The reply has the port in `a`, or 0 for a failure.
+    TcpListen,
+    /// `a`: the port.
+    TcpUnlisten,
+    /// `a`: a connection that was [`Event::Calling`].
+    TcpAdmit,
+    /// For a service. `a`: the socket's number. `b`: the port. The reply is as for `TcpListen`.
+    UdpBind,
+    /// `a`: the socket's number.
+    UdpUnbind,
+    /// As `UdpSend`, with the socket's number in the upper half of `b`.
+    UdpSendFrom,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -54,6 +66,10 @@ pub(super) enum Event {
     Acknowledged,
     Finished,
     Failed,
+    /// As `Arrived`, with the service's port as the payload's second word. Repeated until admitted.
+    Calling,
+    /// As `Datagram`, with the socket's number in the upper half of `b`.
+    DatagramAt,
 }
 
 #[derive(Debug)]
@@ -67,7 +83,7 @@ pub(super) struct Message<Kind> {
 impl Message<Request> {
     pub fn read(from: &mut impl Read) -> io::Result<Self> {
         use Request::*;
-        const KINDS: [Request; 17] = [
+        const KINDS: [Request; 23] = [
             Hello,
             Wait,
             Reset,
@@ -85,6 +101,12 @@ impl Message<Request> {
             TcpClose,
             TcpAbort,
             Float,
+            TcpListen,
+            TcpUnlisten,
+            TcpAdmit,
+            UdpBind,
+            UdpUnbind,
+            UdpSendFrom,
         ];
         let mut header = [[0; 4]; 4];
         from.read_exact(header.as_flattened_mut())?;

@@ -36,7 +36,8 @@ pub(super) struct Connection {
     /// lwIP's state for the connection. It is cleared whenever lwIP frees the pcb.
     pcb: Option<NonNull<tcp_pcb>>,
     received: Queue,
-    /// In `Waiting`, its number in the order of arrival. In `Lingering`, the time of the close.
+    /// In `Waiting`, its number in the order of arrival, or that of a service's listener. In
+    /// `Lingering`, the time of the close.
     pub(super) since: u32,
     last_heard_us: u32,
     /// The size of segments that the peer asked for, while smaller ones are in use. Otherwise zero.
@@ -95,6 +96,14 @@ impl Connection {
             finished: self.finished && !self.refusing,
             broken: self.pcb.is_none(),
         }
+    }
+
+    pub(super) fn unread(&self) -> usize {
+        self.received.len()
+    }
+
+    pub(super) fn queued_segments(&self) -> u16 {
+        self.pcb().map_or(0, |pcb| pcb.snd_queuelen)
     }
 
     /// Copies a packet, unless the heap has no room.
@@ -240,6 +249,17 @@ impl Connection {
         self.phase == Phase::Lingering
     }
 
+    /// As [`flush`](Self::flush), but leaves lwIP no bytes, which a peer could make it keep for good.
+    pub(super) fn flush_to_the_end(&mut self) -> bool {
+        let finished = self.finished;
+        self.finished &= self.queued_segments() == 0;
+        // The services are told in their own way when the heap has room.
+        self.short_of_heap = false;
+        let is_closing = self.flush();
+        self.finished = finished;
+        is_closing
+    }
+
     /// Completes a close for which both sides have asked. Returns whether it did.
     pub(super) fn close_if_finished(&mut self) -> bool {
         let is_over = self.phase == Phase::Lingering && self.finished && !self.refusing;
@@ -268,6 +288,12 @@ impl Connection {
             unsafe { tcp_abort(pcb) };
         }
         self.forget_pcb();
+    }
+
+    /// As [`reset`](Self::reset), and frees what was received.
+    pub(super) fn shed(&mut self) {
+        self.reset();
+        self.received.clear();
     }
 
     pub(super) fn discard(&mut self) {

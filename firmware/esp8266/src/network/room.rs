@@ -14,7 +14,7 @@ use crate::shared::Shared;
 const MAX_QUEUED_SEGMENTS: u16 = TCP_SND_QUEUELEN - TCP_SND_BUF.div_ceil(536);
 /// What a segment takes beside its bytes: headers, and lwIP's and the heap's records.
 const OVERHEAD: u32 = 168;
-const SEGMENT: u32 = TCP_MSS + OVERHEAD;
+pub(super) const SEGMENT: u32 = TCP_MSS + OVERHEAD;
 /// The size of segments on a heap that has no block for a whole one.
 pub(super) const SMALL_MSS: u16 = 256;
 const SMALL_SEGMENT: u32 = SMALL_MSS as u32 + OVERHEAD;

@@ -21,7 +21,6 @@ const TABLE_LEN: usize = MAX_ESTABLISHED as usize + 2;
 const MAX_HELD_BUFFERS: usize = 2;
 /// lwIP keeps each closed connection for two minutes, and gives them up only once the heap is empty.
 const MAX_TIME_WAIT: usize = 4;
-const RECHECK_MS: u32 = 20;
 
 static TABLE: Shared<[RefCell<Connection>; TABLE_LEN]> =
     Shared([const { RefCell::new(Connection::new()) }; TABLE_LEN]);
@@ -91,7 +90,8 @@ pub(super) fn connect(to: SocketAddrV4) -> Option<Socket> {
     Some(socket)
 }
 
-pub(super) fn flush() -> Option<u32> {
+/// Returns whether it needs another call soon.
+pub(super) fn flush() -> bool {
     let recheck = sockets().fold(false, |any, socket| connection(socket).flush() | any);
     // SAFETY: lwIP is not running, so its list is whole. Aborting a pcb in TIME_WAIT only unlinks
     // and frees it, after its successor has been read.
@@ -106,7 +106,7 @@ pub(super) fn flush() -> Option<u32> {
             }
         }
     }
-    recheck.then_some(RECHECK_MS)
+    recheck
 }
 
 /// Lets each connection finish sending.

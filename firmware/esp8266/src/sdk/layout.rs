@@ -43,7 +43,7 @@ macro_rules! assumptions {
 
 #[used]
 #[unsafe(link_section = ".spore.assumptions")]
-static ASSUMPTIONS: [Assumption; 130] = assumptions! {
+static ASSUMPTIONS: [Assumption; 136] = assumptions! {
     sizes {
         err_t = "err_t",
         ip_addr_t = "ip_addr_t",
@@ -71,7 +71,8 @@ static ASSUMPTIONS: [Assumption; 130] = assumptions! {
         station_config = "struct station_config":
             ssid password bssid_set threshold open_and_wep_mode_disable all_channel_scan,
         tcp_pcb = "struct tcp_pcb":
-            remote_ip next local_port remote_port flags rcv_wnd rcv_ann_wnd mss snd_buf snd_queuelen,
+            remote_ip next state prio local_port remote_port flags rcv_wnd rcv_ann_wnd mss snd_buf
+            snd_queuelen,
         udp_pcb = "struct udp_pcb": local_port multicast_ip,
         wifi_fast_scan_threshold_t = "wifi_fast_scan_threshold_t": rssi authmode
     }
@@ -87,7 +88,7 @@ static ASSUMPTIONS: [Assumption; 130] = assumptions! {
         EVENT_STAMODE_CONNECTED EVENT_STAMODE_DISCONNECTED EVENT_STAMODE_GOT_IP
         AUTH_OPEN AUTH_WEP AUTH_WPA_PSK AUTH_WPA2_PSK
         ERR_OK ERR_MEM ERR_ABRT PBUF_TRANSPORT PBUF_RAM TCP_WRITE_FLAG_COPY TF_NODELAY
-        TCP_MSS TCP_SND_BUF TCP_SND_QUEUELEN
+        TCP_MSS TCP_SND_BUF TCP_SND_QUEUELEN SYN_RCVD ESTABLISHED CLOSE_WAIT TCP_PRIO_MIN
     }
     registers {
         Register::GPIO_IN => "PERIPHS_GPIO_BASEADDR + GPIO_IN_ADDRESS",

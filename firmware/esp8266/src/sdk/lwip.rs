@@ -13,6 +13,10 @@ pub(crate) const PBUF_TRANSPORT: u32 = 0;
 pub(crate) const PBUF_RAM: u32 = 0;
 pub(crate) const TCP_WRITE_FLAG_COPY: u8 = 1;
 pub(crate) const TF_NODELAY: u8 = 0x40;
+pub(crate) const SYN_RCVD: u32 = 3;
+pub(crate) const ESTABLISHED: u32 = 4;
+pub(crate) const CLOSE_WAIT: u32 = 7;
+pub(crate) const TCP_PRIO_MIN: u8 = 1;
 pub(crate) const TCP_MSS: u32 = 1460;
 pub(crate) const TCP_SND_BUF: u16 = 2920;
 pub(crate) const TCP_SND_QUEUELEN: u16 = 8;
@@ -69,7 +73,9 @@ pub(crate) struct tcp_pcb {
     pub(crate) remote_ip: ip_addr_t,
     ip_options: u32,
     pub(crate) next: *mut tcp_pcb,
-    state_and_callbacks: [u32; 4],
+    pub(crate) state: u32,
+    pub(crate) prio: u8,
+    callbacks: [u32; 2],
     pub(crate) local_port: u16,
     pub(crate) remote_port: u16,
     pub(crate) flags: u8,
@@ -107,6 +113,8 @@ pub(crate) type udp_recv_fn =
 unsafe extern "C" {
     /// The connections in TIME_WAIT, newest first.
     pub(crate) static mut tcp_tw_pcbs: *mut tcp_pcb;
+    /// All the others, from the first SYN on.
+    pub(crate) static mut tcp_active_pcbs: *mut tcp_pcb;
     pub(crate) static mut netif_list: *mut netif;
 
     pub(crate) safe fn pbuf_alloc(layer: u32, len: u16, kind: u32) -> *mut pbuf;
@@ -154,6 +162,8 @@ unsafe extern "C" {
         address: &mut ip_addr_t,
         port: u16,
     ) -> err_t;
+    pub(crate) safe fn dns_getserver(index: u8) -> ip_addr_t;
+    pub(crate) safe fn dns_setserver(index: u8, server: &mut ip_addr_t);
     pub(crate) safe fn igmp_joingroup(interface: &mut ip_addr_t, group: &mut ip_addr_t) -> err_t;
     pub(crate) safe fn igmp_leavegroup(interface: &mut ip_addr_t, group: &mut ip_addr_t) -> err_t;
 }

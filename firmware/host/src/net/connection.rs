@@ -60,6 +60,11 @@ impl Connection {
         if self.unsent.len() > SEND_QUEUE - SEND_WINDOW {
             self.flush();
         }
+        self.queues()
+    }
+
+    /// As [`state`](Self::state), without moving any bytes.
+    pub fn queues(&self) -> TcpState {
         let writable =
             if self.connecting || self.broken { 0 } else { SEND_QUEUE - self.unsent.len() };
         TcpState {
@@ -68,6 +73,10 @@ impl Connection {
             finished: self.finished,
             broken: self.broken,
         }
+    }
+
+    pub fn is_sending(&self) -> bool {
+        self.connecting || !self.unsent.is_empty()
     }
 
     pub fn peek(&self, buffer: &mut [u8]) -> usize {

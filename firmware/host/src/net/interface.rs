@@ -56,7 +56,17 @@ impl Interface {
 
     /// Only a socket bound to no address receives broadcasts.
     pub(super) fn broadcast_socket(&self, port: u16) -> io::Result<Socket> {
-        let socket = shared_socket()?;
+        self.bind_to_device(shared_socket()?, port)
+    }
+
+    /// Sends and receives broadcasts too, as the chip's do.
+    pub(super) fn service_socket(&self, port: u16) -> io::Result<Socket> {
+        let socket = udp_socket()?;
+        socket.set_broadcast(true)?;
+        self.bind_to_device(socket, port)
+    }
+
+    fn bind_to_device(&self, socket: Socket, port: u16) -> io::Result<Socket> {
         #[cfg(any(target_os = "linux", target_os = "macos"))]
         socket.bind_device_by_index_v4(self.index)?;
         socket.bind(&SocketAddrV4::new(Ipv4Addr::UNSPECIFIED, port).into())?;

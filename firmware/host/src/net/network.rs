@@ -32,6 +32,26 @@ impl Sockets {
         Some(Socket(number))
     }
 
+    /// For an emulated chip, which has limits of its own: takes a caller of a service's listener.
+    #[doc(hidden)]
+    pub fn tcp_accept_at(&mut self, listener: usize) -> Option<(Socket, SocketAddrV4)> {
+        let (stream, from) = self.services.as_ref()?.services(|it| it.accept(listener))?;
+        Some((self.adopt(stream, false)?, from))
+    }
+
+    /// For an emulated chip: takes in the datagrams of the services' sockets.
+    #[doc(hidden)]
+    pub fn udp_receive_for_services(&mut self) {
+        if let Some(stack) = &self.services {
+            stack.services(|services| {
+                services.surroundings.online = self.online;
+                if services.receive_datagrams() {
+                    self.waker.wake();
+                }
+            });
+        }
+    }
+
     fn connection(&mut self, socket: Socket) -> Option<&mut Connection> {
         self.connections.get_mut(&socket.0).filter(|connection| connection.deadline.is_none())
     }

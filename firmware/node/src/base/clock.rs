@@ -7,11 +7,13 @@ const LONGEST_SLEEP: u64 = 1000;
 pub struct Clock {
     now: u64,
     wake_at: u64,
+    /// In milliseconds since 1970. Zero while that is not known.
+    booted_at: u64,
 }
 
 impl Clock {
     pub const fn new() -> Self {
-        Self { now: 0, wake_at: 0 }
+        Self { now: 0, wake_at: 0, booted_at: 0 }
     }
 
     /// Starts a poll. The time never goes back, even if the board's does.
@@ -22,6 +24,14 @@ impl Clock {
 
     pub fn now(&self) -> u64 {
         self.now
+    }
+
+    pub fn unix_time(&self) -> Option<u64> {
+        self.booted_at.checked_add(self.now).filter(|_| self.booted_at != 0)
+    }
+
+    pub fn set_unix_time(&mut self, milliseconds: u64) {
+        self.booted_at = milliseconds.saturating_sub(self.now);
     }
 
     pub fn next_wake(&self) -> u64 {

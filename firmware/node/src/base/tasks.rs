@@ -10,17 +10,24 @@ pub struct Task {
     pub(crate) auto_start: bool,
     /// False for a task that is only a switch for work done elsewhere.
     is_timed: bool,
+    watches_sockets: bool,
 }
 
 impl Task {
     /// Runs when its service starts, and then at this interval.
     pub const fn every(name: &'static str, milliseconds: u32) -> Self {
-        Self { name, interval: milliseconds, auto_start: true, is_timed: true }
+        Self { name, interval: milliseconds, auto_start: true, is_timed: true, watches_sockets: false }
     }
 
     /// Does not run until it is enabled.
     pub const fn manual(self) -> Self {
         Self { auto_start: false, ..self }
+    }
+
+    /// Also runs as soon as any of the app's [sockets](crate::sockets) has news: a caller, bytes,
+    /// room to send, or an end.
+    pub const fn or_on_sockets(self) -> Self {
+        Self { watches_sockets: true, ..self }
     }
 
     /// Whether the two have the same name.
@@ -162,6 +169,11 @@ impl Tasks {
 
     pub fn set_all_enabled(&mut self, enabled: bool) {
         self.0.iter_mut().for_each(|task| task.set_enabled(enabled));
+    }
+
+    pub fn hasten_socket_tasks(&mut self, now: u64) {
+        let watchers = self.0.iter_mut().filter(|scheduled| scheduled.task.watches_sockets);
+        watchers.for_each(|scheduled| scheduled.run_next_at(now));
     }
 
     pub fn next_due(&self) -> Option<u64> {

@@ -11,7 +11,7 @@ use crate::parts::Parts;
 
 /// The node, as a service sees it during a call.
 pub struct Context<'a> {
-    pub(super) env: Env<'a>,
+    pub(crate) env: Env<'a>,
     cluster: &'a mut Cluster,
     pub(super) entities: &'a Table,
     /// The place in the app of the service that is being called.
