@@ -35,9 +35,9 @@ pub use adc::{Adc, AdcPin};
 pub use delay::Delay;
 pub use device::Device;
 pub use gpio::{Input, Output};
+pub use network::services::ServiceStack;
 pub use open_drain::OpenDrain;
 pub use pulses::PulseCounter;
-pub use network::services::ServiceStack;
 pub use strip::Strip;
 pub use waveform::{Pwm, Waveform};
 

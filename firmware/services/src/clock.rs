@@ -117,7 +117,8 @@ impl<S: Stack> Clock<S> {
             if self.denied_by == Some(server) {
                 return Err(Problem::Server(Fault::Denied));
             }
-            self.step = Step::Asking(Exchange::new(&self.sockets, server, cx).map_err(Problem::Server)?);
+            self.step =
+                Step::Asking(Exchange::new(&self.sockets, server, cx).map_err(Problem::Server)?);
         }
         if let Step::Asking(exchange) = &mut self.step {
             let result = exchange.time(cx.now());
@@ -165,7 +166,8 @@ impl<S: Stack> Service for Clock<S> {
 
     fn run_task(&mut self, _: &Task, cx: &mut Context<'_>) {
         let chosen = cx.setting(&SERVER).iter().chain(b" ").chain(cx.setting(&NAME_SERVER));
-        let fingerprint = chosen.fold(0u32, |sum, byte| sum.wrapping_mul(16_777_619) ^ u32::from(*byte));
+        let fingerprint =
+            chosen.fold(0u32, |sum, byte| sum.wrapping_mul(16_777_619) ^ u32::from(*byte));
         if core::mem::replace(&mut self.fingerprint, fingerprint) != fingerprint {
             (self.step, self.pause_ms) = (Step::Pausing(Some(0)), 0);
         }

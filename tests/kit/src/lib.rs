@@ -1,5 +1,6 @@
 //! Stand-ins and helpers for tests and benchmarks.
 pub mod bundle;
+pub mod callers;
 pub mod classic;
 pub mod cluster;
 pub mod dns;
@@ -12,6 +13,7 @@ pub mod mosquitto;
 pub mod process;
 pub mod rom;
 pub mod sdk;
+pub mod servers;
 pub mod spore;
 pub mod terminal;
 pub mod wait;

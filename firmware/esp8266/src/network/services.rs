@@ -151,7 +151,8 @@ impl Driver for Lwip {
     }
 
     fn knows_link_address(&self, host: Ipv4Addr) -> bool {
-        radio::subnet(STATION_IF).is_some_and(|it| Ipv4Addr::from(ip_addr_t(it.ip.0 | !it.netmask.0)) == host)
+        radio::subnet(STATION_IF)
+            .is_some_and(|it| Ipv4Addr::from(ip_addr_t(it.ip.0 | !it.netmask.0)) == host)
             || arp::knows(host)
     }
 

@@ -135,7 +135,8 @@ impl Services {
             // Starting with either, so that a flood on one port does not shut the other.
             let first = crate::random() as usize;
             let next = self.next_caller.take().or_else(|| {
-                let mut listeners = (0..LISTENERS).map(|step| (first % LISTENERS + step) % LISTENERS);
+                let mut listeners =
+                    (0..LISTENERS).map(|step| (first % LISTENERS + step) % LISTENERS);
                 listeners.find_map(|at| self.accept(at).map(|(stream, from)| (stream, at, from)))
             });
             let Some((stream, listener, from)) = next else { return false };
@@ -281,7 +282,9 @@ impl Driver for Services {
 
     fn bind(&mut self, socket: usize, port: u16) -> Result<u16, SocketError> {
         let bound = match &self.interface {
-            Some(interface) => interface.service_socket(port).map(|it| UdpSocket::from_std(it.into())),
+            Some(interface) => {
+                interface.service_socket(port).map(|it| UdpSocket::from_std(it.into()))
+            }
             None => UdpSocket::bind(self.own_address(port)),
         };
         let mut bound = bound.map_err(cannot_bind)?;

@@ -16,7 +16,13 @@ pub struct Task {
 impl Task {
     /// Runs when its service starts, and then at this interval.
     pub const fn every(name: &'static str, milliseconds: u32) -> Self {
-        Self { name, interval: milliseconds, auto_start: true, is_timed: true, watches_sockets: false }
+        Self {
+            name,
+            interval: milliseconds,
+            auto_start: true,
+            is_timed: true,
+            watches_sockets: false,
+        }
     }
 
     /// Does not run until it is enabled.

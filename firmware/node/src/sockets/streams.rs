@@ -38,7 +38,8 @@ impl Net<'_> {
     }
 
     pub(super) fn connect(&mut self, to: SocketAddrV4) -> Result<Key, SocketError> {
-        let mut unused = (CALLERS..STREAMS).filter(|it| self.table.streams[*it].is_none()).peekable();
+        let mut unused =
+            (CALLERS..STREAMS).filter(|it| self.table.streams[*it].is_none()).peekable();
         unused.peek().ok_or(SocketError::TooMany)?;
         let place = unused.find(|place| self.driver.is_vacant(*place));
         let place = place.ok_or_else(|| self.table.busy())?;
@@ -170,7 +171,8 @@ impl Net<'_> {
             } else if heap < critical || is_burden && idle >= IDLE_WHEN_SHORT_MS {
                 self.evict(place, health);
             } else {
-                due = due.min(if is_burden { IDLE_WHEN_SHORT_MS } else { stream.idle_limit } - idle);
+                due =
+                    due.min(if is_burden { IDLE_WHEN_SHORT_MS } else { stream.idle_limit } - idle);
                 total += usize::from(unread);
                 fullest = fullest.max((unread, place));
                 if is_crowded && place < CALLERS {

@@ -42,7 +42,11 @@ pub struct Exchange<S: Stack> {
 }
 
 impl<S: Stack> Exchange<S> {
-    pub fn new(sockets: &Sockets<S>, server: SocketAddrV4, cx: &mut Context<'_>) -> Result<Self, Fault> {
+    pub fn new(
+        sockets: &Sockets<S>,
+        server: SocketAddrV4,
+        cx: &mut Context<'_>,
+    ) -> Result<Self, Fault> {
         let (socket, secret) = (sockets.bind(0, cx).map_err(Fault::Socket)?, cx.random());
         let fault = Fault::Socket(SocketError::Busy);
         Ok(Self { socket, server, secret, started_at: cx.now(), sent: None, fault })

@@ -38,7 +38,8 @@ pub(super) fn take_crowding() -> bool {
 unsafe extern "C" fn input(packet: *mut pbuf, interface: *mut netif) -> err_t {
     // SAFETY: the driver passes a live interface, and a packet that is ours to free or to pass on.
     unsafe {
-        let is_for_service = called_port((*packet).first_part()).and_then(tcp::listener_of).is_some();
+        let is_for_service =
+            called_port((*packet).first_part()).and_then(tcp::listener_of).is_some();
         if is_for_service && !tcp::has_place_for_caller() {
             if !IS_CROWDED.replace(true) {
                 coroutine::wake();

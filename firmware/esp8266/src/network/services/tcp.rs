@@ -96,7 +96,11 @@ pub(super) fn connect(stream: usize, to: SocketAddrV4) -> Result<(), SocketError
         let result = tcp_connect(pcb, &mut (*to.ip()).into(), to.port(), connected);
         if result != ERR_OK {
             tcp_close(pcb);
-            return Err(if result == ERR_MEM { SocketError::Busy } else { SocketError::Unreachable });
+            return Err(if result == ERR_MEM {
+                SocketError::Busy
+            } else {
+                SocketError::Unreachable
+            });
         }
         adopt(stream, pcb, Phase::Connecting, 0);
     }
