@@ -14,5 +14,6 @@ mod recovery;
 mod rules;
 mod scarcity;
 mod signals;
+mod sockets;
 mod tools;
 mod vectors;

@@ -16,6 +16,8 @@ const IDLE_WHEN_CROWDED_MS: u32 = 1000;
 const CALLERS_RETRY_MS: u32 = 1500;
 /// The API's own replies make the heap short for moments, which a connection at work outlasts.
 const IDLE_WHEN_SHORT_MS: u32 = 200;
+/// After this long on a critical heap, even connections that hold no bytes must go.
+const STARVING_MS: u32 = 2000;
 
 /// What a service holds of a connection.
 #[derive(Clone, Copy)]
@@ -150,6 +152,10 @@ impl Net<'_> {
     /// Runs once the services have taken what they want. Returns in how many ms to run it again.
     pub(super) fn enforce_limits(&mut self, low: u32, critical: u32, health: &mut Health) -> u32 {
         let (now, heap) = (self.table.now as u32, health.free_heap());
+        if heap >= critical {
+            self.table.last_sound_at = now;
+        }
+        let is_starving = now.wrapping_sub(self.table.last_sound_at) > STARVING_MS;
         if self.driver.take_crowding() {
             self.table.crowded_until = self.table.now + u64::from(CALLERS_RETRY_MS);
         }
@@ -168,7 +174,7 @@ impl Net<'_> {
             let is_burden = heap < low && (unread > 0 || self.driver.is_sending(place));
             if idle >= stream.idle_limit {
                 self.end(place, SocketError::TimedOut);
-            } else if heap < critical || is_burden && idle >= IDLE_WHEN_SHORT_MS {
+            } else if is_starving || is_burden && idle >= IDLE_WHEN_SHORT_MS {
                 self.evict(place, health);
             } else {
                 due =

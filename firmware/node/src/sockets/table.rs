@@ -23,6 +23,8 @@ pub struct Table {
     pub(super) streams: [Option<Stream>; STREAMS],
     pub(super) last_serial: u32,
     pub(super) crowded_until: u64,
+    /// When the heap was last above its critical threshold.
+    pub(super) last_sound_at: u32,
     /// A datagram to a host that is off holds a place in the ARP table, which the cluster needs.
     to_strangers: Rate<2000, 4>,
 }
@@ -57,6 +59,7 @@ impl Table {
             streams: [None; _],
             last_serial: 0,
             crowded_until: 0,
+            last_sound_at: 0,
             to_strangers: Rate::new(),
         }
     }

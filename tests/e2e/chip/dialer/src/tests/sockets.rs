@@ -134,8 +134,8 @@ fn callers_give_way_as_the_heap_runs_short_and_new_ones_wait() {
     wait_for_callers(node, 2);
     node.native().running().set_free_heap(9000);
     assert_is_reset(&talker);
-    wait_for_callers(node, 1);
     node.native().running().set_free_heap(11_000);
+    wait_for_callers(node, 1);
     let _late = connect(address).unwrap();
     (0..10).for_each(|_| assert_eq!(node.get("/dialer/status").unwrap()["held"], 1));
     node.native().running().set_free_heap(24_000);
