@@ -11,6 +11,7 @@ mod recovery;
 mod sensors;
 mod serving;
 mod signals;
+mod sockets;
 mod updates;
 mod wifi;
 
@@ -58,6 +59,9 @@ pub const SCENARIOS: &[Scenario] = &[
     row("pins-display", Display, display::never_flickers, "No digit of a display is dark for long, under load or in an update"),
     row("hang", Probe, recovery::hang, "An image that hangs rolls back as `hung`"),
     row("hang-masked", Probe, recovery::hang_masked, "The same, with interrupts off"),
+    row("sockets-time", Dialer, sockets::time, "The time comes by DHCP, DNS and SNTP from the scenario's servers"),
+    row("sockets-out", Dialer, sockets::calling_out, "A service calls out, echoes datagrams, and sheds a flood"),
+    row("sockets-lines", LineServer, sockets::line_server, "A saturated line server leaves the API and an update their room"),
     row("heap-small", Probe, recovery::small_heap, "Restart, config and rollback get through on a small heap"),
     row("heap-fragmented", Probe, recovery::fragmented_heap, "The same, on a fragmented heap"),
     row("cut-upload", Full, cuts::upload, "A power cut at a seeded sample of an upload's erases and programs"),

@@ -57,6 +57,11 @@ impl<'a> Site<'a> {
         machine.enter(|| scenario(&Self { workshop, spore, lan }));
     }
 
+    /// The address of the machine that the scenario runs on.
+    pub fn operator(&self) -> Ipv4Addr {
+        self.lan.address(OPERATOR)
+    }
+
     fn flash_file(&self, board: u8) -> PathBuf {
         self.spore.folder().join(format!("{board}.flash"))
     }
@@ -68,11 +73,17 @@ impl<'a> Site<'a> {
 
     /// Switches on board 1, 2 or 3, with this flash and these further options of the rig.
     pub fn switch_on(&self, board: u8, flash: &[u8], options: &[&str]) -> Node {
+        let ip = self.lan.address(board).to_string();
+        self.switch_on_without_lease(board, flash, &[&["--ip", &ip], options].concat())
+    }
+
+    /// The same, but the scenario must give the board its address by DHCP.
+    pub fn switch_on_without_lease(&self, board: u8, flash: &[u8], options: &[&str]) -> Node {
         let (file, ip, tap) =
             (self.flash_file(board), self.lan.address(board), format!("tap{board}"));
         fs::write(&file, flash).unwrap();
         let mut rig = self.workshop.board(&file);
-        rig.args(["--ssid", SSID, "--password", PASSWORD, "--ip", &ip.to_string(), "--tap", &tap]);
+        rig.args(["--ssid", SSID, "--password", PASSWORD, "--tap", &tap]);
         rig.args(["--chip-id", &format!("C0FFE{board}")]).args(options);
         let rig = self.lan.bridge().enter(|| Rig::start(rig));
         wait_until("the rig's link to come up", || {

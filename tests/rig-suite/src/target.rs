@@ -41,10 +41,13 @@ pub enum App {
     Dimmer,
     PulseMeter,
     Display,
+    /// Has the clock, and uses each kind of socket on request.
+    Dialer,
+    LineServer,
 }
 
 impl App {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 12] = [
         Self::Full,
         Self::Probe,
         Self::Released,
@@ -55,6 +58,8 @@ impl App {
         Self::Dimmer,
         Self::PulseMeter,
         Self::Display,
+        Self::Dialer,
+        Self::LineServer,
     ];
 
     pub fn file_name(self, target: Target) -> String {
@@ -74,12 +79,14 @@ impl App {
             Self::Dimmer => "dimmer",
             Self::PulseMeter => "pulse-meter",
             Self::Display => "display",
+            Self::Dialer => "dialer",
+            Self::LineServer => "line-server",
         }
     }
 
     pub fn how_to_build(self, target: Target) -> String {
         let (parent, place) = match self {
-            Self::Probe | Self::Signals => ("tests/e2e/chip", ""),
+            Self::Probe | Self::Signals | Self::Dialer => ("tests/e2e/chip", ""),
             Self::Released => ("examples", " in a checkout of 8c1e92d, with its own `spore`"),
             _ => ("examples", ""),
         };
