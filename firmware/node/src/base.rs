@@ -17,6 +17,7 @@ pub mod tasks;
 #[cfg(test)]
 pub mod testing;
 
+pub use clock::BootTime;
 pub use env::{Base, Env};
 pub use health::Dropped;
 pub use hostname::Hostname;

@@ -7,13 +7,11 @@ const LONGEST_SLEEP: u64 = 1000;
 pub struct Clock {
     now: u64,
     wake_at: u64,
-    /// In milliseconds since 1970. Zero while that is not known.
-    booted_at: u64,
 }
 
 impl Clock {
     pub const fn new() -> Self {
-        Self { now: 0, wake_at: 0, booted_at: 0 }
+        Self { now: 0, wake_at: 0 }
     }
 
     /// Starts a poll. The time never goes back, even if the board's does.
@@ -26,20 +24,33 @@ impl Clock {
         self.now
     }
 
-    pub fn unix_time(&self) -> Option<u64> {
-        self.booted_at.checked_add(self.now).filter(|_| self.booted_at != 0)
-    }
-
-    pub fn set_unix_time(&mut self, milliseconds: u64) {
-        self.booted_at = milliseconds.saturating_sub(self.now);
-    }
-
     pub fn next_wake(&self) -> u64 {
         self.wake_at
     }
 
     pub fn wake_at(&mut self, time: u64) {
         self.wake_at = self.wake_at.min(time);
+    }
+}
+
+/// When the node booted, in milliseconds since 1970. Zero while that is not known.
+///
+/// With an odd size it lies last in the node's state. Elsewhere it would move much-used fields
+/// out of a short instruction's reach, and cost each app 700 bytes of code.
+pub struct BootTime([u8; 7]);
+
+impl BootTime {
+    pub const UNKNOWN: Self = Self([0; _]);
+
+    pub fn new(unix_ms: u64) -> Self {
+        let [bytes @ .., 0] = unix_ms.to_le_bytes() else { return Self::UNKNOWN };
+        Self(bytes)
+    }
+
+    pub fn get(&self) -> Option<u64> {
+        let mut bytes = [0; 8];
+        bytes[..7].copy_from_slice(&self.0);
+        Some(u64::from_le_bytes(bytes)).filter(|time| *time != 0)
     }
 }
 

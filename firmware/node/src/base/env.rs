@@ -5,7 +5,7 @@ use core::fmt;
 use spore_protocol::config::settings::LOG_LEVEL;
 use spore_protocol::config::{Setting, Store};
 
-use super::clock::Clock;
+use super::clock::{BootTime, Clock};
 use super::events::{self, EventError, Origin};
 use super::health::{Dropped, Health};
 use super::log::{Level, Log};
@@ -23,6 +23,7 @@ pub struct Base {
     /// The ports in use, which differ from the configured ones where many nodes share an address.
     ports: Ports,
     has_restarted: bool,
+    pub boot_time: BootTime,
 }
 
 impl Base {
@@ -36,6 +37,7 @@ impl Base {
             tasks: Tasks::new(),
             ports: Ports { udp: 0, http: 0 },
             has_restarted: false,
+            boot_time: BootTime::UNKNOWN,
         }
     }
 

@@ -10,6 +10,7 @@ use spore_protocol::bytes::{decimal, split_once};
 use spore_protocol::config::Setting;
 
 use super::context::Context;
+use crate::base::BootTime;
 
 /// A moment, in the node's time zone. It displays as `2031-03-30T03:00:00+02:00`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,12 +30,12 @@ impl Context<'_> {
     /// The date and time, or `None` while they are not known. A service such as the stock `Clock`
     /// must find them out anew after each boot.
     pub fn time(&self) -> Option<Time> {
-        Time::new(self.env.base.clock.unix_time()?, self.setting(&Time::ZONE))
+        Time::new(self.env.base.boot_time.get()? + self.now(), self.setting(&Time::ZONE))
     }
 
     /// Tells every service the time, in milliseconds since 1970 began in UTC.
     pub fn set_time(&mut self, unix_ms: u64) {
-        self.env.base.clock.set_unix_time(unix_ms);
+        self.env.base.boot_time = BootTime::new(unix_ms.saturating_sub(self.now()));
     }
 }
 

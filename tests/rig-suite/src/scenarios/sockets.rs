@@ -128,7 +128,8 @@ pub fn line_server(site: &Site<'_>) {
         (node.status()["freeHeap"].as_u64().unwrap() + 1024 >= at_rest).then_some(())
     });
 
-    let crowd = Crowd::gather(address, 20, 8);
+    // With no idlers, each place is a flooder's.
+    let crowd = Crowd::gather(address, 0, 8);
     let (release, start) = (site.release(App::LineServer, "2.0.0"), node.rig.now());
     let result = site.run(&format!("ota update {} --image 2.0.0 --soak 0s", node.ip));
     assert_eq!(result["results"][0]["outcome"], "updated");
