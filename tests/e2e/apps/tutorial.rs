@@ -36,5 +36,9 @@ fn a_press_rings_every_bell_and_a_request_rings_one() {
     wait_until("one to ring", || rings() == [2, 1]);
     attic.api.post("/api/doorbell/ring", "everywhere=true");
     wait_until("both to ring again", || rings() == [3, 2]);
+    attic.api.post("/api/entities", "name=bell&value=press");
+    wait_until("the entity to count it", || {
+        attic.api.get("/api/entities")["entities"][0]["value"] == 4
+    });
     wait_until("silence", || door.output(5) == Some(false));
 }
