@@ -18,7 +18,7 @@ pub fn spi(site: &Site<'_>) {
         bench.node.call(&format!("POST /signals/spi?word={word}"))["word"].as_u64().unwrap() & 0xFF
     };
     bench.under_load(|| {
-        // The part's id, and then its config register, whose bit 1 is not kept and bit 0 changes the bus.
+        // The part's id, and then the six bits of its config register that only hold a setting.
         assert_eq!(exchange(0xD000), 0x60);
         for value in (0..=0xFC).step_by(4) {
             exchange(0x7500 | value);
@@ -56,8 +56,8 @@ fn write_flash(site: &Site<'_>, bench: &Bench, app: App) -> Range<Duration> {
     start..bench.now()
 }
 
-/// Checks the mean frequency and duty over `span`. Gives how far the mean pulse and the worst were
-/// off, in nanoseconds.
+/// Checks the mean frequency over `span`. Gives how far the mean pulse and the worst were off, in
+/// nanoseconds.
 #[track_caller]
 fn check_pwm(bench: &Bench, span: Range<Duration>, pin: u8, hertz: f64, duty: f64) -> [u64; 2] {
     let pulses = bench.record().pulses(pin, true, span.clone());
@@ -65,7 +65,6 @@ fn check_pwm(bench: &Bench, span: Range<Duration>, pin: u8, hertz: f64, duty: f6
     assert!((mean_hertz / hertz - 1.0).abs() < 0.01, "{mean_hertz} Hz for {hertz}");
     let (lengths, wanted) = (pulses.iter().map(|it| it.length), (duty * 1e9 / hertz) as u64);
     let mean = lengths.clone().sum::<u64>() / pulses.len() as u64;
-    assert!(mean.abs_diff(wanted) < 5000, "pulses of {mean} ns for {wanted}, at {hertz} Hz");
     [mean.abs_diff(wanted), lengths.map(|length| length.abs_diff(wanted)).max().unwrap()]
 }
 
@@ -82,6 +81,11 @@ pub fn pwm(site: &Site<'_>) {
     let check = |span: Range<Duration>, duties: [f64; 2]| {
         for ((pin, hertz), duty) in CHANNELS.into_iter().zip(duties) {
             let [mean, worst] = check_pwm(&bench, span.clone(), pin, hertz, duty);
+            // An edge that falls due during the other channel's waits for it, in each period.
+            assert!(
+                mean < 8000 && worst < 100_000,
+                "{duty} at {hertz} Hz: off by {mean}, {worst} ns"
+            );
             figures.most("PWM: two channels, the mean pulse is off by, ns", mean);
             figures.most("PWM: two channels, the worst pulse is off by, ns", worst);
         }
@@ -114,6 +118,7 @@ pub fn dimmer(site: &Site<'_>) {
     bench.under_load(|| bench.node.rig.run_until(start + SECOND));
     let duty = (128.0f64 / 255.0).powi(2);
     let [mean, _] = check_pwm(&bench, start..start + SECOND, GATE, 1000.0, duty);
+    assert!(mean < 1000, "the pulses are off by {mean} ns");
     site.workshop.figures.most("PWM: one channel, the mean pulse is off by, ns", mean);
 
     // A pin that is left high would light the lamp throughout the restart.
