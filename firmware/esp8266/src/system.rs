@@ -16,9 +16,11 @@ const CLOSE_TIMEOUT_US: u32 = 500_000;
 /// The SDK restarts 100 ms after it is asked to.
 const RESTART_TIMEOUT_US: u32 = 2_000_000;
 
+type LastStep = fn();
+
 static FACTS: Shared<Cell<Option<Facts>>> = Shared(Cell::new(None));
 static RESTART_INTO: Shared<Cell<Option<Slot>>> = Shared(Cell::new(None));
-static BEFORE_RESTART: Shared<Cell<Option<fn()>>> = Shared(Cell::new(None));
+static BEFORE_RESTART: Shared<Cell<Option<LastStep>>> = Shared(Cell::new(None));
 
 impl System for Chip {
     /// Read once, because the SDK reports the other slot as soon as a switch is asked for.
@@ -99,7 +101,7 @@ fn read_facts() -> Facts {
     }
 }
 
-pub(crate) fn before_restart(last_step: fn()) {
+pub(crate) fn before_restart(last_step: LastStep) {
     BEFORE_RESTART.set(Some(last_step));
 }
 

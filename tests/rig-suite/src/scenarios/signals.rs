@@ -175,4 +175,13 @@ pub fn pulse_meter(site: &Site<'_>) {
         bench.run_for(2 * SECOND);
     });
     assert_eq!(bench.values(["energy"]), [Some(0.06)]);
+
+    // The pin's interrupt outlasts the SDK's restart, and the next image may have no handler for it.
+    bench.part(5, "send 1000000 20 2000");
+    site.release(App::Full, "2.0.0");
+    site.run(&format!("ota update {} --image 2.0.0 --force", bench.node.ip));
+    bench.under_load(|| bench.run_for(5 * SECOND));
+    let status = bench.node.status();
+    assert_eq!(status["firmware"]["version"], "2.0.0");
+    assert_eq!(status["health"]["bootCount"], 2);
 }
