@@ -1,10 +1,10 @@
 //! `spore entities`.
 
-use anyhow::{Context as _, Result};
+use anyhow::{Result, anyhow};
 use serde_json::{Value, json};
 use spore_base::units;
 use spore_client::Node;
-use spore_client::entities::{Change, Entities};
+use spore_client::entities::{Change, Entities, SetError};
 use spore_client::fleet::{NodeResult, Results};
 use spore_protocol::api::EntityKind;
 
@@ -44,20 +44,28 @@ Examples:
 }
 
 pub(crate) async fn run(Args { command, selection }: Args, cx: &Context) -> Result<()> {
-    let read = async |node: &Node| Ok(node.entities().await?);
     match command {
         Command::List => {
+            let read = async |node: &Node| Ok(node.entities().await?);
             let results = cx.read_nodes(&selection, read).await?;
             results.print_sections(cx.out, |page, _, entities| render_list(page, entities))
         }
         Command::Set { name, value } => {
-            let mut lists = cx.change_nodes(&selection, read).await?;
-            let skipped = skip_those_without(&name, &mut lists, &selection);
-            let set = async |node: &Node, entities: Entities| {
-                let entity = entities.find(&name).with_context(|| entities.lack_of(&name))?;
-                Ok(node.set_entity(entity, &value).await?)
+            // In one step, so that no node's command waits for another node's list.
+            let set = async |node: &Node| {
+                let entities = node.entities().await?;
+                Ok(match entities.find(&name) {
+                    Some(entity) => Attempt::Made(Box::new(node.set_entity(entity, &value).await)),
+                    None => Attempt::Lacking(entities.lack_of(&name)),
+                })
             };
-            let results = lists.then(set).await;
+            let mut attempts = cx.change_nodes(&selection, set).await?;
+            let skipped = skip_those_without(&mut attempts, &selection);
+            let judge = async |_: &Node, attempt| match attempt {
+                Attempt::Made(outcome) => Ok((*outcome)?),
+                Attempt::Lacking(cause) => Err(anyhow!(cause)),
+            };
+            let results = attempts.then(judge).await;
             let mut more = MoreFields::default();
             if !skipped.is_empty() {
                 let nodes = units::count(skipped.len(), "node");
@@ -70,20 +78,20 @@ pub(crate) async fn run(Args { command, selection }: Args, cx: &Context) -> Resu
     }
 }
 
+/// What came of `set` on a node that listed its entities.
+enum Attempt {
+    Made(Box<Result<Change, SetError>>),
+    Lacking(String),
+}
+
 /// A node that was asked for by name must have the entity, and so must some node.
-fn skip_those_without(
-    name: &str,
-    lists: &mut Results<Entities>,
-    selection: &Selection,
-) -> Vec<Node> {
+fn skip_those_without(attempts: &mut Results<Attempt>, selection: &Selection) -> Vec<Node> {
     let names_nodes = selection.hosts.iter().any(|host| !host.contains(['*', '?']));
-    if names_nodes || lists.succeeded().all(|(_, entities)| entities.find(name).is_none()) {
+    if names_nodes || !attempts.succeeded().any(|(_, it)| matches!(it, Attempt::Made(_))) {
         return Vec::new();
     }
-    let lacks = |result: &mut NodeResult<Entities>| {
-        result.outcome.as_ref().is_ok_and(|entities| entities.find(name).is_none())
-    };
-    lists.nodes.extract_if(.., lacks).map(|result| result.node).collect()
+    let lacks = |it: &mut NodeResult<Attempt>| matches!(it.outcome, Ok(Attempt::Lacking(_)));
+    attempts.nodes.extract_if(.., lacks).map(|result| result.node).collect()
 }
 
 fn outcome(Change { entity, .. }: &Change) -> String {

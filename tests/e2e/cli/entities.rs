@@ -1,11 +1,15 @@
 //! `spore entities`. The release suite has it with released nodes.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use serde_json::{Value, json};
+use spore_node::{App, Context, Description, Endpoint, Refused, Reply, Request, Service};
 use spore_testkit::classic::{ClassicNode, ClassicOptions};
 use spore_testkit::cluster::{Cluster, Spec};
 use spore_testkit::greenhouse;
 use spore_testkit::process::Finished;
 use spore_testkit::spore::Spore;
+use spore_testkit::wait::wait_until;
 
 use crate::setup::{column, data, reply, server, spore};
 
@@ -91,6 +95,68 @@ fn nodes_without_the_entity_are_skipped_unless_they_were_named() {
     cluster[2].power_off();
     let done = run("entities set probe on --all --json --timeout 1s").exits(1).json();
     assert_eq!(column(&done["results"], "/ok"), json!([true, false]));
+}
+
+#[test]
+fn a_node_that_stalls_does_not_hold_up_the_command_to_the_others() {
+    static MAY_ANSWER: AtomicBool = AtomicBool::new(false);
+    struct Staller;
+    impl Service for Staller {
+        fn describe(&self) -> &'static Description {
+            static ROUTE: Description =
+                Description::new("staller").endpoints(&[Endpoint::get("/api/entities")]);
+            &ROUTE
+        }
+
+        fn request(
+            &mut self,
+            _: &Request<'_>,
+            reply: &mut Reply<'_>,
+            _: &mut Context<'_>,
+        ) -> Result<(), Refused> {
+            wait_until("leave to answer", || MAY_ANSWER.load(Ordering::SeqCst));
+            reply.json().raw("entities", "[]");
+            Ok(())
+        }
+    }
+    let slow = Spec::native("slow").app(|device| device.run(App::new().service(&mut Staller)));
+    let (spore, _cluster) = start([house("house"), slow]);
+    let running = spore.spawn(&["entities", "set", "probe", "off", "--all", "--timeout", "2m"]);
+    wait_until("the other node to be set", || held(&spore, "probe") == false);
+    MAY_ANSWER.store(true, Ordering::SeqCst);
+    running.finish().ok().prints("probe is off").says("Skipped 1 node");
+}
+
+#[test]
+fn a_node_that_ignores_a_command_is_found_out_however_the_value_is_spelt() {
+    let entities = json!([
+        { "name": "lamp", "kind": "light", "hasBrightness": true,
+          "value": { "on": false, "brightness": 9 } },
+        { "name": "fan", "kind": "switch", "value": null },
+    ]);
+    for (index, name, value, code) in [
+        (0, "lamp", r#"{"on":"toggle"}"#, 1),
+        (0, "lamp", r#"{"on":false,"brightness":"80"}"#, 1),
+        (0, "lamp", "{}", 0),
+        (1, "fan", "toggle", 1),
+    ] {
+        let (entities, is_set) = (entities.clone(), AtomicBool::new(false));
+        let node = server(move |request, stream| {
+            let mut entities = entities.clone();
+            is_set.fetch_or(request.starts_with("POST"), Ordering::SeqCst);
+            if is_set.load(Ordering::SeqCst) {
+                entities[1]["value"] = json!(false);
+            }
+            let body = json!({
+                "freeHeap": 1, "chipId": 1, "hostname": "deaf",
+                "api": [{ "uri": "/api/entities", "method": "GET" }],
+                "success": true, "entities": entities, "entity": entities[index],
+            });
+            reply(stream, "200 OK", &body.to_string());
+        });
+        let done = set(&spore().entry(node), name, value).exits(code);
+        assert!(code == 0 || done.stderr.contains("the node accepted"), "{}", done.stderr);
+    }
 }
 
 #[test]
