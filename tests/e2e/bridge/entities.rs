@@ -1,11 +1,11 @@
 //! An app's own entities, as topics, announcements and series.
 
 use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicU8, Ordering};
+use std::sync::atomic::{AtomicU8, AtomicU16, Ordering};
 
 use serde_json::{Value, json};
 use spore_host::Device;
-use spore_node::{App, Description, Endpoint, Service};
+use spore_node::{App, Context, Description, Endpoint, Refused, Reply, Request, Service};
 use spore_testkit::classic::{ClassicNode, ClassicOptions};
 use spore_testkit::cluster::{Cluster, Spec};
 use spore_testkit::greenhouse;
@@ -210,24 +210,77 @@ fn a_classic_relay_has_the_id_that_it_will_have_as_a_native_one() {
     seen.wait_for(state, "on");
 }
 
+/// Has the stock sensor's route, and refuses to list its entity while its status is not 200.
+struct Reluctant(&'static AtomicU16);
+
+impl Service for Reluctant {
+    fn describe(&self) -> &'static Description {
+        static ROUTES: Description = Description::new("sensor")
+            .endpoints(&[Endpoint::get("/api/entities"), Endpoint::get("/api/sensor/status")]);
+        &ROUTES
+    }
+
+    fn request(
+        &mut self,
+        request: &Request<'_>,
+        reply: &mut Reply<'_>,
+        _: &mut Context<'_>,
+    ) -> Result<(), Refused> {
+        let status = self.0.load(Ordering::SeqCst);
+        if status != 200 && request.is(&Endpoint::get("/api/entities")) {
+            return Err(reply.refuse(status, format_args!("not now")));
+        }
+        let list = r#"[{"name":"level","kind":"sensor","service":"sensor","value":7}]"#;
+        reply.json().raw("entities", list);
+        Ok(())
+    }
+}
+
 #[test]
 #[ignore = "needs mosquitto"]
-fn events_pass_though_the_entities_cannot_be_read() {
-    struct Squatter;
-    impl Service for Squatter {
-        fn describe(&self) -> &'static Description {
-            static ROUTE: Description =
-                Description::new("squatter").endpoints(&[Endpoint::get("/api/entities")]);
-            &ROUTE
-        }
+fn events_pass_while_the_entities_cannot_be_read_and_the_bridge_tries_again() {
+    static STATUS: AtomicU16 = AtomicU16::new(0);
+    fn app(device: &mut Device) {
+        device.run(App::new().service(&mut Reluctant(&STATUS)));
     }
-    let spec = Spec::native("odd").app(|device| device.run(App::new().service(&mut Squatter)));
-    let (broker, cluster) = (Mosquitto::start(), Cluster::start([spec]));
+    for status in [500, 503] {
+        STATUS.store(status, Ordering::SeqCst);
+        let (broker, cluster) =
+            (Mosquitto::start(), Cluster::start([Spec::native("odd").app(app)]));
+        let (spore, seen) = (user().entry(cluster[0].address()), broker.subscribe("#"));
+        let running = start(&spore, &broker);
+        let config = "homeassistant/sensor/spore__odd__sensor/config";
+        seen.wait_for(config, "{");
+        cluster[0].fire("note", "hello");
+        seen.wait_for("spore/odd/event/note", "hello");
+        broker.publish("spore/all/entity/level/set", "1");
+        running.wait_for_stderr("the last was for odd: its entities could not be read");
+
+        STATUS.store(200, Ordering::SeqCst);
+        seen.wait_for("spore/odd/entity/level/state", "7");
+        seen.wait_for(config, "spore/odd/entity/level/status");
+        assert_eq!(running.stderr().matches("cannot read its entities").count(), 1);
+    }
+}
+
+#[test]
+#[ignore = "needs mosquitto"]
+fn a_retained_command_runs_once() {
+    let (broker, cluster) = (Mosquitto::start(), Cluster::start([house()]));
     let (spore, seen) = (user().entry(cluster[0].address()), broker.subscribe("#"));
-    let running = start(&spore, &broker);
-    running.wait_for_stderr("cannot read its entities");
-    cluster[0].fire("note", "hello");
-    seen.wait_for("spore/odd/event/note", "hello");
+    let running = bridge(&spore, &broker, "spore", &[]);
+    broker.publish_retained("spore/house/entity/water/set", "press");
+    seen.wait_for("spore/house/entity/watered/state", "1");
+    running.interrupt().ok();
+
+    let _running = bridge(&spore, &broker, "spore", &[]);
+    broker.publish("spore/house/entity/note/set", "later");
+    seen.wait_for("spore/house/entity/note/state", "later");
+    let list = cluster[0].get("/api/entities").unwrap();
+    assert_eq!(
+        [&list["entities"][1]["name"], &list["entities"][1]["value"]],
+        [&json!("watered"), &json!(1)]
+    );
 }
 
 #[test]

@@ -126,12 +126,19 @@ fn translate(entity: &Entity, value: &str) -> Option<String> {
             let [min, max, step] =
                 [&entity.min, &entity.max, &entity.step].map(|it| it.as_ref()?.as_f64());
             let (min, max, step, wanted) = (min?, max?, step?, value.parse::<f64>().ok()?);
-            let nearest = min + ((wanted - min) / step).round() * step;
+            let nearest = nearest_step(wanted, min, max, step);
             let decimals = usize::from(entity.decimals?.min(Fixed::PLACES));
             (min..=max).contains(&wanted).then(|| format!("{nearest:.decimals$}"))
         }
         _ => None,
     }
+}
+
+/// `max` need not be on a step, and then the last one lies below it.
+fn nearest_step(wanted: f64, min: f64, max: f64, step: f64) -> f64 {
+    let nearest = min + ((wanted - min) / step).round() * step;
+    // Half of a node's last decimal allows for a float's error.
+    if nearest > max + 5e-7 { nearest - step } else { nearest }
 }
 
 /// The state goes first, so that an entity never comes back with its old value.
@@ -150,4 +157,15 @@ fn publish(common: &Common, node: &str, entity: &Entity) {
     let status = if state.is_some() { ONLINE } else { OFFLINE };
     state.into_iter().for_each(|state| common.outbox.retain(topics.state.clone(), state));
     common.outbox.retain(topics.status, status.to_owned());
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_number_is_rounded_to_a_step_within_its_range() {
+        assert_eq!(nearest_step(255.0, 0.0, 255.0, 10.0), 250.0);
+        assert_eq!(format!("{:.1}", nearest_step(0.3, 0.0, 0.3, 0.1)), "0.3");
+    }
 }

@@ -24,7 +24,8 @@ const ECHO_LIFE: Duration = Duration::from_secs(2);
 /// Entities are read again this often, since a node drops events for a slow reader, and a classic
 /// one has none for its relay.
 const REREAD_EVERY: Duration = Duration::from_secs(60);
-const REREAD_AFTER_FAILURE: Duration = Duration::from_secs(5);
+/// It doubles with each further failure.
+const REREAD_AFTER_FAILURE: Duration = Duration::from_secs(1);
 /// Keeps a topic within what MQTT can carry, however it is escaped.
 const MAX_EVENT_NAME: usize = 1024;
 
@@ -84,6 +85,7 @@ pub(super) fn start(
         commands,
         device,
         next_reading: None,
+        pause_after_failure: None,
         classic: false,
         echoes: VecDeque::new(),
         failing_since: None,
@@ -100,6 +102,8 @@ struct LinkTask {
     entities: NodeEntities,
     /// `None` if there are no entities to read.
     next_reading: Option<Instant>,
+    /// `None` unless the last reading failed.
+    pause_after_failure: Option<Duration>,
     /// `None` without `--home-assistant`.
     device: Option<Device>,
     classic: bool,
@@ -163,7 +167,11 @@ impl LinkTask {
                 Some(command) = self.commands.recv() => self.deliver(&mut socket, command).await?,
                 () = sleep_until(self.next_reading.unwrap_or_else(Instant::now)),
                     if self.next_reading.is_some() => {
-                    let entities = self.node.entities().await;
+                    let entities = match self.pause_after_failure {
+                        // What was announced without them may lack something.
+                        Some(_) => self.read_and_announce().await.flatten(),
+                        None => self.node.entities().await,
+                    };
                     self.take_entities(entities);
                 }
             }
@@ -172,22 +180,27 @@ impl LinkTask {
 
     /// A failure to read them does not hold up events and commands.
     fn take_entities(&mut self, entities: Result<Entities, NodeError>) {
-        let pause = match &entities {
-            Ok(entities) => (!entities.is_empty()).then_some(REREAD_EVERY),
-            Err(error) if error.is_transient() => Some(REREAD_AFTER_FAILURE),
-            // The node's status says so.
-            Err(NodeError::Locked(_)) => None,
+        let pause = match entities {
+            Ok(entities) => {
+                self.pause_after_failure = None;
+                let pause = (!entities.is_empty()).then_some(REREAD_EVERY);
+                self.entities.replace(entities, self.device.as_ref());
+                pause
+            }
             Err(error) => {
-                self.common
-                    .out
-                    .warn(format_args!("{}: cannot read its entities: {error}", self.node));
-                None
+                // The status of a locked node says so.
+                if self.pause_after_failure.is_none() && !matches!(error, NodeError::Locked(_)) {
+                    self.common.out.warn(format_args!(
+                        "{}: cannot read its entities: {error}. Still trying",
+                        self.node
+                    ));
+                }
+                let pause = self.pause_after_failure.map_or(REREAD_AFTER_FAILURE, |it| it * 2);
+                self.pause_after_failure = Some(pause.min(REREAD_EVERY));
+                self.pause_after_failure
             }
         };
         self.next_reading = pause.map(|pause| Instant::now() + pause);
-        if let Ok(entities) = entities {
-            self.entities.replace(entities, self.device.as_ref());
-        }
     }
 
     /// The socket comes first, so that no change is missed between a state's reading and its events.
@@ -197,14 +210,20 @@ impl LinkTask {
             locked @ Err(NodeError::Locked(_)) => locked,
             socket => Ok(socket?),
         };
+        let entities = self.read_and_announce().await?;
+        self.take_entities(entities);
+        socket
+    }
+
+    /// The inner error concerns only the entities: the stock services are announced without them.
+    async fn read_and_announce(&mut self) -> Result<Result<Entities, NodeError>, NodeError> {
         let status = self.node.status().await?.value;
         self.classic = status.firmware.is_none();
         let entities = self.node.entities_by(&status).await;
         if let Some(device) = &mut self.device {
             device.announce(&self.node, &status, entities.as_deref().unwrap_or_default()).await?;
         }
-        self.take_entities(entities);
-        socket
+        Ok(entities)
     }
 
     fn publish(&mut self, event: Event, reporter: &Reporter) {
@@ -228,6 +247,11 @@ impl LinkTask {
         command: Command,
     ) -> Result<(), NodeError> {
         let event = match (command.target, &*command.payload) {
+            (Target::Entity(name) | Target::EntityIfAny(name), _)
+                if self.pause_after_failure.is_some() && !self.entities.has(&name) =>
+            {
+                Err("its entities could not be read".to_owned())
+            }
             (Target::EntityIfAny(name), _) if !self.entities.has(&name) => return Ok(()),
             _ if command.arrived.elapsed() > COMMAND_LIFE => Err("the node was away".to_owned()),
             (Target::Event(name), payload) => {

@@ -70,12 +70,7 @@ impl Device {
             let failing = entity.filter(|it| service == Stock::Sensor && it.is_listed_by_node());
             let id = format!("{}__{}", self.id, stock::name(service));
             let mut config = self.common_config(&id, failing);
-            extend(&mut config, self.stock_config(service, &state));
-            // A classic relay has no documented events, so it is driven as any entity is.
-            if let Some(relay) = entity.filter(|_| is_classic && service == Stock::Relay) {
-                let topics = self.common.topics.entity(&self.name, &relay.name);
-                extend(&mut config, config::of(relay, &topics));
-            }
+            extend(&mut config, self.stock_config(service, &state, is_classic));
             self.common.outbox.retain(topic, config.to_string());
             self.publish(service, &state);
         }
@@ -173,17 +168,25 @@ impl Device {
         })
     }
 
-    fn stock_config(&self, service: Stock, state: &Value) -> Value {
+    fn stock_config(&self, service: Stock, state: &Value, is_classic: bool) -> Value {
         let state_topic = self.state_topic(service);
         let command_topic = |rest| self.common.topics.node(&self.name, rest);
         match service {
-            Stock::Relay => json!({
-                "name": "Relay",
-                "state_topic": state_topic,
-                "command_topic": command_topic("send/api/relay"),
-                "payload_on": "on",
-                "payload_off": "off",
-            }),
+            Stock::Relay => {
+                // A classic relay has no documented events, so it is driven as any entity is.
+                let own = self.common.topics.entity(&self.name, stock::name(service));
+                let (state_topic, command_topic) = match is_classic {
+                    true => (own.state, own.set),
+                    false => (state_topic, command_topic("send/api/relay")),
+                };
+                json!({
+                    "name": "Relay",
+                    "state_topic": state_topic,
+                    "command_topic": command_topic,
+                    "payload_on": "on",
+                    "payload_off": "off",
+                })
+            }
             Stock::Strip => self.light.config(command_topic("set/light"), state_topic),
             Stock::Sensor => stock::sensor_config(state_topic, state),
         }
