@@ -46,3 +46,7 @@ pub type Lookup = sockets::Lookup<Stack>;
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/entities.md")]
 mod entities_manual {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/sockets-and-time.md")]
+mod sockets_manual {}
