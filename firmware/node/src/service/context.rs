@@ -1,6 +1,7 @@
 use core::fmt;
+use core::ops::Deref;
 
-use spore_protocol::config::{Invalid, Setting, decimal_text, signed_text};
+use spore_protocol::config::{Invalid, Kind, Setting, decimal_text, signed_text};
 
 use crate::base::events::{EventError, Origin};
 use crate::base::tasks::Task;
@@ -125,6 +126,19 @@ impl Context<'_> {
         core::str::from_utf8(self.setting(setting)).unwrap_or_default()
     }
 
+    /// As [`text`](Self::text), but it does not borrow the context, so it can be passed to a call
+    /// such as [`send_event`](Self::send_event). It takes 260 bytes of stack.
+    pub fn copy_text(&self, setting: &Setting) -> impl Deref<Target = str> + use<> {
+        // A stored value has its length in one byte, so every one fits.
+        heapless::String::<255>::try_from(self.text(setting)).unwrap_or_default()
+    }
+
+    /// The word that a [`Setting::choice`] is set to. Empty for any other kind of setting.
+    pub fn choice(&self, setting: &Setting) -> &'static str {
+        let Kind::Choice(words) = setting.kind else { return "" };
+        words.iter().find(|word| word.as_bytes() == self.setting(setting)).unwrap_or(&"")
+    }
+
     /// The value of a [`Setting::number`], or 1 for a flag that is set.
     pub fn number(&self, setting: &Setting) -> u32 {
         self.env.number(setting)
@@ -136,7 +150,7 @@ impl Context<'_> {
         self.env.save_settings()
     }
 
-    /// As [`save_setting`](Self::save_setting), for a whole number.
+    /// As [`save_setting`](Self::save_setting), for a [`Setting::signed`] or [`Setting::number`].
     pub fn save_signed(&mut self, setting: &Setting, value: i32) -> Result<(), SaveError> {
         self.save_setting(setting, signed_text(value, &mut [0; _]).as_bytes())
     }
