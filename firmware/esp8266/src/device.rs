@@ -74,9 +74,9 @@ impl Device {
         I2c::new(self.open_drain(sda), self.open_drain(scl), self.delay())
     }
 
-    /// An SPI bus in mode 0, at up to 1 MHz.
-    pub fn spi(&mut self, sck: u8, mosi: u8, miso: Option<u8>) -> Spi {
-        Spi::new(self.output(sck), self.output(mosi), miso.map(Input::new), self.delay())
+    /// An SPI bus in mode 0, at up to 1 MHz. `mosi` is `None` for a part that only sends.
+    pub fn spi(&mut self, sck: u8, mosi: impl Into<Option<u8>>, miso: Option<u8>) -> Spi {
+        Spi::new(self.output(sck), mosi.into().map(Output::new), miso.map(Input::new), self.delay())
     }
 
     /// At 1 to 10,000 Hz, on any free pin but 16. It starts low.

@@ -10,7 +10,7 @@ use embedded_hal::spi::{ErrorType, MODE_0, Mode, Phase, Polarity, SpiBus};
 #[derive(Debug)]
 pub struct Spi<O, I, D> {
     sck: O,
-    mosi: O,
+    mosi: Option<O>,
     miso: Option<I>,
     delay: D,
     mode: Mode,
@@ -23,8 +23,9 @@ where
     I: InputPin<Error = Infallible>,
     D: DelayNs,
 {
-    /// In mode 0, at 1 MHz. Without `miso`, it reads zeros.
-    pub fn new(sck: O, mosi: O, miso: Option<I>, delay: D) -> Self {
+    /// In mode 0, at 1 MHz. Without `mosi` it sends nothing, and without `miso` it reads zeros.
+    pub fn new(sck: O, mosi: impl Into<Option<O>>, miso: Option<I>, delay: D) -> Self {
+        let mosi = mosi.into();
         let mut bus = Self { sck, mosi, miso, delay, mode: MODE_0, half_period_ns: 500 };
         bus.set_mode(MODE_0);
         bus
@@ -52,7 +53,9 @@ where
             if !captures_first {
                 self.set_clock(true);
             }
-            let Ok(()) = self.mosi.set_state((byte & 0x80 != 0).into());
+            if let Some(mosi) = &mut self.mosi {
+                let Ok(()) = mosi.set_state((byte & 0x80 != 0).into());
+            }
             self.delay.delay_ns(self.half_period_ns);
             // Read before the edge: a shift register changes its output on that very edge.
             let bit = self.miso.as_mut().is_some_and(|miso| miso.is_high() == Ok(true));

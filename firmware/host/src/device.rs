@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};
 
-use spore_hal::Edge;
+use spore_hal::{Edge, FASTEST_PWM};
 use spore_node::board::{Radio, ResetReason};
 use spore_node::sockets::{Sockets, Stack};
 use spore_node::{App, Node};
@@ -24,10 +24,12 @@ pub struct Device {
 
 impl Device {
     pub fn output(&mut self, pin: u8) -> Output {
+        warn_unless_free(pin);
         Output { world: self.board.world.clone(), pin, logged: true }
     }
 
     pub fn input(&mut self, pin: u8) -> Input {
+        warn_unless_free(pin);
         self.board.world.state().wiring.drive(pin, Drive::Released);
         Input { world: self.board.world.clone(), pin }
     }
@@ -37,6 +39,10 @@ impl Device {
     }
 
     pub fn strip(&mut self, pin: u8) -> Strip {
+        warn_unless_free(pin);
+        if pin == 16 {
+            eprintln!("warning: the app has a strip on pin 16, which is a panic on the chip");
+        }
         Strip { world: self.board.world.clone(), pin }
     }
 
@@ -54,14 +60,21 @@ impl Device {
         I2c::new(self.open_drain(sda), self.open_drain(scl), self.delay())
     }
 
-    /// An SPI bus in mode 0, at up to 1 MHz.
-    pub fn spi(&mut self, sck: u8, mosi: u8, miso: Option<u8>) -> Spi {
-        let [sck, mosi] = [sck, mosi].map(|pin| Output { logged: false, ..self.output(free(pin)) });
+    /// An SPI bus in mode 0, at up to 1 MHz. `mosi` is `None` for a part that only sends.
+    pub fn spi(&mut self, sck: u8, mosi: impl Into<Option<u8>>, miso: Option<u8>) -> Spi {
+        let mut quiet = |pin| Output { logged: false, ..self.output(free(pin)) };
+        let (sck, mosi) = (quiet(sck), mosi.into().map(quiet));
         Spi::new(sck, mosi, miso.map(|pin| self.input(free(pin))), self.delay())
     }
 
     /// It starts low.
-    pub fn pwm(&mut self, pin: u8, _hertz: u32) -> Pwm {
+    pub fn pwm(&mut self, pin: u8, hertz: u32) -> Pwm {
+        let possible = hertz.clamp(1, FASTEST_PWM);
+        if possible != hertz {
+            eprintln!(
+                "warning: the app asks for PWM at {hertz} Hz on pin {pin}, but gets {possible} Hz"
+            );
+        }
         Pwm::new(self.board.world.clone(), with_interrupts(pin))
     }
 
@@ -106,6 +119,7 @@ impl Device {
                 due = now;
             }
         }
+        board.world.log_pins();
 
         let at_once = board.ended.is_some() || board.radio_state() != radio;
         let wake_times = [
@@ -185,12 +199,23 @@ impl Device {
     }
 }
 
+fn is_free(pin: u8) -> bool {
+    matches!(pin, 0..=5 | 12..=16)
+}
+
+/// Not a panic, since an app that only ever runs on a desktop may number these pins as it likes.
+fn warn_unless_free(pin: u8) {
+    if !is_free(pin) {
+        eprintln!(
+            "warning: the app uses pin {pin}, which is a panic on the chip: only GPIO 0 to 5 and \
+             12 to 16 are free. A board's labels, such as D6, are not GPIO numbers"
+        );
+    }
+}
+
 /// The chip panics too, and here that is found before an image is on a board.
 fn free(pin: u8) -> u8 {
-    assert!(
-        matches!(pin, 0..=5 | 12..=16),
-        "the app uses pin {pin}, but only GPIO 0 to 5 and 12 to 16 are free"
-    );
+    assert!(is_free(pin), "the app uses pin {pin}, but only GPIO 0 to 5 and 12 to 16 are free");
     pin
 }
 

@@ -21,13 +21,11 @@ pub struct Output {
 
 impl Output {
     fn drive(&mut self, high: bool) -> Result<(), Infallible> {
-        let before = {
-            let mut world = self.world.state();
-            world.wiring.drive(self.pin, if high { Drive::High } else { Drive::Low });
-            world.outputs.insert(self.pin, high)
-        };
-        if self.logged && before != Some(high) {
-            self.world.log(&format!("GPIO{} is {}", self.pin, if high { "high" } else { "low" }));
+        let mut world = self.world.state();
+        world.wiring.drive(self.pin, if high { Drive::High } else { Drive::Low });
+        let before = world.outputs.insert(self.pin, high);
+        if self.logged {
+            world.unlogged.entry(self.pin).or_insert((before, high)).1 = high;
         }
         Ok(())
     }

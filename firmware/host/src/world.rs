@@ -29,6 +29,8 @@ pub(crate) struct State {
     pub networks: Option<Vec<WifiNetwork>>,
     pub access_point: Option<WifiNetwork>,
     pub outputs: BTreeMap<u8, bool>,
+    /// The outputs that were driven since the last log of pins: their level then, and now.
+    pub unlogged: BTreeMap<u8, (Option<bool>, bool)>,
     pub inputs: BTreeMap<u8, bool>,
     pub duties: BTreeMap<u8, f64>,
     pub wiring: Wiring,
@@ -56,6 +58,16 @@ impl World {
         let lead = self.state().wiring.lead();
         std::thread::sleep(lead);
         self.state().wiring.begin_turn();
+    }
+
+    /// Leaves out a pin that is back where it was, or a chip select would flood the log.
+    pub fn log_pins(&self) {
+        let driven = std::mem::take(&mut self.state().unlogged);
+        for (pin, (before, high)) in driven {
+            if before != Some(high) {
+                self.log(&format!("GPIO{pin} is {}", if high { "high" } else { "low" }));
+            }
+        }
     }
 
     pub fn log(&self, line: &str) {

@@ -7,9 +7,10 @@ use std::time::{Duration, Instant};
 use embedded_hal::delay::DelayNs;
 use embedded_hal::digital::{InputPin, OutputPin};
 use embedded_hal::pwm::SetDutyCycle;
+use embedded_hal::spi::SpiBus;
 use spore_hal::Edge;
 use spore_host::{Device, Options, Running, spawn, spawn_wired};
-use spore_parts::{Circuit, Part, Wires};
+use spore_parts::{Circuit, OnSpi, Part, SpiTarget, Wires};
 
 const PATIENCE: Duration = Duration::from_secs(30);
 
@@ -112,4 +113,79 @@ fn a_delay_is_exact_to_a_part_however_slow_the_machine_and_takes_real_time() {
     assert!(started.elapsed() >= Duration::from_millis(200));
     assert_eq!(stopwatch.with(|part| part.widths.clone()), [3250, 200_000_250]);
     assert_eq!(node.longest_turn(), Duration::from_micros(200_004));
+}
+
+/// Sends 0xA5, and then the opposite of each byte that it is given.
+struct Talker;
+
+impl SpiTarget for Talker {
+    fn select(&mut self, _: &mut Wires) -> u8 {
+        0xA5
+    }
+
+    fn exchange(&mut self, byte: u8, _: &mut Wires) -> u8 {
+        !byte
+    }
+}
+
+#[test]
+fn a_part_that_only_sends_needs_no_mosi() {
+    let (node, (mut bus, mut select)) =
+        made(|device| (device.spi(14, None, Some(12)), device.output(5)));
+    let part = node.attach(OnSpi::new(14, None, Some(12), 5, Talker));
+    let mut bytes = [0x0F; 2];
+    select.set_low().unwrap();
+    bus.transfer_in_place(&mut bytes).unwrap();
+    select.set_high().unwrap();
+    assert_eq!(bytes, [0xA5, 0xFF]);
+    assert!(part.violations().is_empty());
+}
+
+/// Runs the test of this name again in a process of its own, where it does only `work`.
+fn stderr_of(test: &str, work: fn()) -> String {
+    if std::env::var_os(test).is_some() {
+        work();
+        std::process::exit(0);
+    }
+    let mut this = std::process::Command::new(std::env::current_exe().unwrap());
+    let output = this.args([test, "--nocapture"]).env(test, "1").output().unwrap();
+    let stderr = String::from_utf8_lossy(&output.stderr).into_owned();
+    assert!(output.status.success(), "{stderr}");
+    stderr
+}
+
+#[test]
+fn what_the_chip_cannot_do_is_warned_of() {
+    let stderr = stderr_of("what_the_chip_cannot_do_is_warned_of", || {
+        _ = made(|device| {
+            _ = (device.output(6), device.input(17), device.strip(16), device.pwm(5, 25_000));
+            _ = (device.output(16), device.input(0), device.strip(2), device.pwm(4, 10_000));
+        });
+    });
+    assert_eq!(stderr.matches("warning: ").count(), 4, "{stderr}");
+    for words in ["pin 6,", "pin 17,", "strip on pin 16", "25000 Hz on pin 5, but gets 10000 Hz"] {
+        assert!(stderr.contains(words), "{stderr}");
+    }
+}
+
+#[test]
+fn a_pulse_within_a_turn_is_not_logged() {
+    let stderr = stderr_of("a_pulse_within_a_turn_is_not_logged", || {
+        let (mut options, (sender, done)) = (options(), mpsc::channel());
+        options.log = true;
+        let _node = spawn(&options, move |device| {
+            let (mut pin, mut app) = (device.output(15), spore_node::App::new());
+            for turn in [&[true][..], &[false, true], &[true], &[false]] {
+                turn.iter().for_each(|&high| pin.set_state(high.into()).unwrap());
+                device.step(&mut app);
+            }
+            _ = sender.send(());
+            device.run(app);
+        })
+        .unwrap();
+        done.recv_timeout(PATIENCE).unwrap();
+    });
+    let levels: Vec<_> =
+        stderr.lines().filter_map(|line| line.split("GPIO15 is ").nth(1)).collect();
+    assert_eq!(levels, ["high", "low"], "{stderr}");
 }

@@ -42,16 +42,22 @@ struct State {
 pub struct OnSpi<T> {
     target: T,
     sck: u8,
-    mosi: u8,
+    mosi: Option<u8>,
     miso: Option<u8>,
     select: u8,
     state: State,
 }
 
 impl<T: SpiTarget> OnSpi<T> {
-    /// `select` is active low.
-    pub fn new(sck: u8, mosi: u8, miso: Option<u8>, select: u8, target: T) -> Self {
-        Self { target, sck, mosi, miso, select, state: State::default() }
+    /// `select` is active low. Without `mosi`, the part is given zeros.
+    pub fn new(
+        sck: u8,
+        mosi: impl Into<Option<u8>>,
+        miso: Option<u8>,
+        select: u8,
+        target: T,
+    ) -> Self {
+        Self { target, sck, mosi: mosi.into(), miso, select, state: State::default() }
     }
 
     fn show_bit(&self, wires: &mut Wires) {
@@ -64,7 +70,8 @@ impl<T: SpiTarget> OnSpi<T> {
     fn take_bit(&mut self, wires: &mut Wires) {
         let state = &mut self.state;
         wires.require("the setup of MOSI", state.mosi_moved, DATA_SETUP);
-        state.received = state.received << 1 | u8::from(wires.is_high(self.mosi));
+        state.received =
+            state.received << 1 | u8::from(self.mosi.is_some_and(|mosi| wires.is_high(mosi)));
         state.bits = (state.bits + 1) % 8;
         if state.bits == 0 {
             state.sending = self.target.exchange(state.received, wires);
@@ -74,7 +81,7 @@ impl<T: SpiTarget> OnSpi<T> {
 
 impl<T: SpiTarget> Part for OnSpi<T> {
     fn update(&mut self, wires: &mut Wires) {
-        if wires.rose(self.mosi) || wires.fell(self.mosi) {
+        if self.mosi.is_some_and(|mosi| wires.rose(mosi) || wires.fell(mosi)) {
             self.state.mosi_moved = wires.now();
         }
         if wires.fell(self.select) {
