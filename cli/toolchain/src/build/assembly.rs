@@ -15,6 +15,8 @@ const SCRATCH: [&str; 4] = ["a8", "a9", "a10", "a11"];
 const TIMED: &str = ".text.timed.";
 /// A wrapper has up to this many lines, of which about ten are directives.
 const SHORT_LINES: usize = 56;
+/// A jump reaches 128 KB, and the assembler makes at most 6 bytes of a line.
+const GROUP_LINES: usize = 20_000;
 
 pub(super) struct Function<'a> {
     pub name: &'a str,
@@ -77,9 +79,9 @@ impl<'a> Program<'a> {
         let names = in_flash.map(|function| function.name);
         // All of these lie together in flash, within the reach of a direct call.
         let near: BTreeSet<&str> = names.chain(["abort"]).collect();
-        let (timed, mut text) = (self.timed(), String::new());
+        let (timed, mut endings, mut text) = (self.timed(), Endings::default(), String::new());
         for function in &self.functions {
-            function.write(&near, timed.contains(function.name), &mut text);
+            function.write(&near, timed.contains(function.name), &mut endings, &mut text);
         }
         text + &self.data.join("\n") + "\n"
     }
@@ -127,7 +129,13 @@ impl Function<'_> {
         Some(REDIRECTED.iter().find(|(from, _)| *from == value).map_or(value, |(_, to)| to))
     }
 
-    fn write(&self, near: &BTreeSet<&str>, is_timed: bool, text: &mut String) {
+    fn write(
+        &self,
+        near: &BTreeSet<&str>,
+        is_timed: bool,
+        endings: &mut Endings,
+        text: &mut String,
+    ) {
         let mut lines: Vec<String> = self.lines.iter().map(|line| shorten_move(line)).collect();
         if is_timed && !lines[0].contains(TIMED) {
             lines[0] = lines[0].replacen(".text.", TIMED, 1);
@@ -136,6 +144,13 @@ impl Function<'_> {
             adjust_stack_directly(&mut lines, at);
             self.call_directly(&mut lines, at, near);
         }
+        lines.retain(|line| !line.is_empty());
+        // Timed code and handlers must not wait for flash. What is exported keeps its own section,
+        // which the linker drops if nothing uses it.
+        let is_exported = lines.iter().any(|line| split(line).0.starts_with(".glob"));
+        if !is_timed && !is_exported && split(&lines[0]).1.starts_with(".text.") {
+            endings.share(&mut lines);
+        }
         let words = lines.iter().flat_map(|line| line.split([' ', '\t', ',']));
         let used: BTreeSet<&str> = words.filter(|word| self.literals.contains_key(word)).collect();
         // The first line is its section, which the assembler names the pool's after.
@@ -143,10 +158,7 @@ impl Function<'_> {
         for (label, value) in used.iter().filter_map(|label| Some((label, self.literal(label)?))) {
             let _ = writeln!(text, "\t.literal {label}, {value}");
         }
-        lines[1..]
-            .iter()
-            .filter(|line| !line.is_empty())
-            .for_each(|line| _ = writeln!(text, "{line}"));
+        lines[1..].iter().for_each(|line| _ = writeln!(text, "{line}"));
     }
 
     /// `l32r a8, f` and then `callx0 a8` become `call0 f`, if nothing between them has a use for a8.
@@ -180,11 +192,57 @@ fn shorten_move(line: &str) -> String {
 
 /// LLVM moves the stack pointer through a8, which it then has no further use for.
 fn adjust_stack_directly(lines: &mut [String], at: usize) {
+    let (operation @ ("addi" | "add"), operands) = split(&lines[at - 1]) else { return };
     if lines[at] == "\tmov\ta1, a8"
-        && let Some(amount) = lines[at - 1].strip_prefix("\taddi\ta8, a1, ")
+        && let Some(amount) = operands.strip_prefix("a8, a1, ")
     {
-        lines[at] = format!("\taddi\ta1, a1, {amount}");
+        lines[at] = format!("\t{operation}\ta1, a1, {amount}");
         lines[at - 1].clear();
+    }
+}
+
+/// Most functions end alike: they restore registers, give back their frame and return. One that
+/// ends as an earlier one of its group does jumps there. A group is one section, since the linker
+/// may move sections out of each other's reach.
+#[derive(Default)]
+struct Endings {
+    group: usize,
+    lines_in_group: usize,
+    /// The number in each ending's label, by its text.
+    written: BTreeMap<String, usize>,
+}
+
+impl Endings {
+    fn share(&mut self, lines: &mut Vec<String>) {
+        self.lines_in_group += lines.len();
+        if self.lines_in_group > GROUP_LINES {
+            *self = Self { group: self.group + 1, lines_in_group: lines.len(), ..Self::default() };
+        }
+        lines[0] = format!("\t.section\t.text.group{},\"ax\",@progbits", self.group);
+        let restores = |line: &&String| match split(line) {
+            ("l32i" | "l32i.n", operands) => operands.contains(", a1, "),
+            (operation, operands) => operation == "addi" && operands.starts_with("a1, a1, "),
+        };
+        let mut at = 0;
+        while let Some(line) = lines.get(at) {
+            let length = match split(line).0 {
+                "ret" | "ret.n" => lines[..at].iter().rev().take_while(restores).count(),
+                _ => 0,
+            };
+            if length >= 2 {
+                let (start, unused) = (at - length, self.written.len());
+                let number = *self.written.entry(lines[start..=at].concat()).or_insert(unused);
+                let label = format!(".Lending{}_{number}", self.group);
+                if number == unused {
+                    lines.insert(start, format!("{label}:"));
+                    at += 1;
+                } else {
+                    lines.splice(start..=at, [format!("\tj\t{label}")]);
+                    at = start;
+                }
+            }
+            at += 1;
+        }
     }
 }
 
@@ -208,7 +266,7 @@ mod tests {
         let result = Program::parse(&text).for_gnu();
         let lines = result.lines().take_while(|line| !line.contains(".size"));
         let lines: Vec<_> = lines.map(|line| line.trim().replace('\t', " ")).collect();
-        assert_eq!(lines[0], ".section .text.f");
+        assert!(lines[0].starts_with(".section .text.group0,"));
         lines[1..].join("; ")
     }
 
@@ -248,6 +306,43 @@ mod tests {
             );
             assert_eq!(Program::parse(&text).flash_used_by_handlers(), is_in_flash.then_some(used));
         }
+    }
+
+    #[test]
+    fn a_large_frame_is_taken_directly() {
+        let body = "movi a8, -400; \tadd\ta8, a1, a8; or a1, a8, a8";
+        assert_eq!(rewritten(body), "movi a8, -400; add a1, a1, a8");
+    }
+
+    #[test]
+    fn an_ending_is_shared_only_within_reach_and_by_ordinary_functions() {
+        let function = |section: &str, length: usize, frame: u32| {
+            format!(
+                "\t.section\t{section}\n{}\tl32i\ta0, a1, 0\n\taddi\ta1, a1, {frame}\n\tret\n\
+                 \t.size\t{section}, .Lfunc_end0-f\n",
+                "\tnop\n".repeat(length)
+            )
+        };
+        let text = [
+            function(".text.first", 0, 16),
+            function(".text.same", 0, 16),
+            function(".text.larger", 0, 32),
+            function(".text.timed.pin", 0, 16),
+            function(".iram.handler.text", 0, 16),
+            function(".text.exported", 1, 16).replace("nop", ".global\texported"),
+            function(".text.far", GROUP_LINES - 10, 16),
+            function(".text.near_far", 0, 16),
+        ];
+        let result = Program::parse(&text.concat()).for_gnu();
+        let functions: Vec<_> = result.split(".section").skip(1).collect();
+        let end = |function: &&str| {
+            let (_, label) = function.split_once("\tj\t")?;
+            let label = format!("{}:", label.lines().next().unwrap());
+            functions.iter().position(|other| other.contains(&label))
+        };
+        let ends: Vec<_> = functions.iter().map(end).collect();
+        assert_eq!(ends, [None, Some(0), None, None, None, None, None, Some(6)]);
+        assert_eq!(result.matches("\tret\n").count(), 6);
     }
 
     #[test]
