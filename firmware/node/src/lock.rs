@@ -111,16 +111,24 @@ impl SignatureCheck {
     /// Does the check that is pending, if one is. Call it with little on the stack.
     #[inline(never)]
     pub fn poll(&mut self, env: &mut Env<'_>) {
-        let signer = match self.state {
-            State::BundlePending => env.store().lock(),
-            State::KeyChangePending => outcome(env, &self.signed).ok().map(|(_, signer)| signer),
-            _ => return,
-        };
+        if self.verdict() != Verdict::Pending {
+            return;
+        }
+        let signer = self.signer(env);
         env.board.set_computing(true);
-        let is_genuine = signer.is_some_and(|signer| signer.vouches_for(&self.signed));
+        let is_genuine = signer.as_ref().is_some_and(|signer| signer.vouches_for(&self.signed));
         env.board.set_computing(false);
         self.state = if is_genuine { State::Genuine } else { State::Forged };
         env.wake_in(0);
+    }
+
+    /// Apart from [`Self::poll`], whose frame lies under the deepest calls that a node makes.
+    #[inline(never)]
+    fn signer(&self, env: &Env<'_>) -> Option<Lock> {
+        match self.state {
+            State::KeyChangePending => outcome(env, &self.signed).ok().map(|(_, signer)| signer),
+            _ => env.store().lock(),
+        }
     }
 }
 
