@@ -143,12 +143,21 @@ impl fmt::Write for Escaped<'_, '_> {
 /// Reads each byte once: on the chip most text lies in flash, where a byte costs a trap.
 #[inline(never)]
 fn escape(sink: &mut Sink<'_>, text: &str) {
-    for byte in text.bytes() {
+    let mut rest = text.as_bytes();
+    loop {
+        // Plain bytes go in one copy: one by one, they were most of the work of a reply.
+        let plain = rest.iter().position(|&byte| byte < b' ' || byte == b'"' || byte == b'\\');
+        let Some((plain, &[byte, ref after @ ..])) = plain.and_then(|at| rest.split_at_checked(at))
+        else {
+            sink.bytes(rest);
+            return;
+        };
+        rest = after;
+        sink.bytes(plain);
         match byte {
-            b'"' | b'\\' => sink.byte(b'\\').byte(byte),
             b'\n' => sink.text("\\n"),
             ..b' ' => sink.text("\\u00").hex(&[byte]),
-            _ => sink.byte(byte),
+            _ => sink.byte(b'\\').byte(byte),
         };
     }
 }

@@ -14,6 +14,8 @@ pub const JSON: &str = "application/json";
 pub const REPLY_BUFFER: usize = 1400;
 /// The longest head: an allowed origin and a challenge, beside the fixed lines.
 pub const HEAD_ROOM: usize = 664;
+/// Holds the fixed lines alone.
+pub const PLAIN_HEAD_ROOM: usize = 192;
 
 /// `headers` are whole lines.
 #[inline(never)]

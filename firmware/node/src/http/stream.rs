@@ -5,7 +5,7 @@ use spore_protocol::json::Writer;
 
 use super::connection::{Framing, Phase, Streaming};
 use super::reply::{Reply, Stream};
-use super::respond::{self, HEAD_ROOM, JSON};
+use super::respond::{self, HEAD_ROOM, JSON, PLAIN_HEAD_ROOM};
 use super::turn::{Flow, Turn};
 use crate::base::Scratch;
 use crate::board::SEND_WINDOW;
@@ -29,12 +29,10 @@ pub fn begin(
     if reply.json.sink.overflowed() {
         return respond::send(turn, reply, "");
     }
-    let room = turn
-        .env
-        .board
-        .tcp_state(turn.connection.socket)
-        .writable
-        .saturating_sub(HEAD_ROOM + FRAMING);
+    // Most replies then fit one piece, and need not be measured and written again.
+    let head = if turn.connection.cross_origin.is_some() { HEAD_ROOM } else { PLAIN_HEAD_ROOM };
+    let writable = turn.env.board.tcp_state(turn.connection.socket).writable;
+    let room = writable.saturating_sub(head + FRAMING);
     let start = reply.json.sink.written();
     let len = room.max(start.len()).min(scratch.len());
     let mut json = Writer::new(&mut scratch[..len]);
