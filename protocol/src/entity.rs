@@ -1,4 +1,4 @@
-//! What nodes and clients agree on about entities: events, names, and the words of a command.
+//! What nodes and clients agree on about entities: their events, names and numbers.
 
 mod fixed;
 
@@ -10,15 +10,21 @@ pub const STATE_EVENT: &str = "entity/state";
 pub const SET_EVENT: &str = "entity/set";
 
 /// The most bytes in an entity's name.
+#[doc(hidden)]
 pub const NAME_LEN: usize = 32;
 /// The most bytes in the value of a text entity.
+#[doc(hidden)]
 pub const TEXT_LEN: usize = 128;
 
 /// The commands of a switch or a light, in any case.
+#[doc(hidden)]
 pub const ON: &str = "on";
+#[doc(hidden)]
 pub const OFF: &str = "off";
+#[doc(hidden)]
 pub const TOGGLE: &str = "toggle";
 /// The command of a button, in any case.
+#[doc(hidden)]
 pub const PRESS: &str = "press";
 
 /// A lower-case letter, and then up to 31 more, digits or `_`. Such a name needs no escaping in a

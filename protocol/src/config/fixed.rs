@@ -1,18 +1,17 @@
-//! Settings that are signed or decimal. Both are kept as a whole count of their smallest step.
+//! Settings that are signed or decimal. Their limits count their smallest step.
 
 use core::fmt;
 
 use super::{Kind, Setting};
-use crate::bytes::{Sink, decimal, split_once};
+use crate::bytes::{Sink, decimal};
+use crate::entity::Fixed;
 use crate::json::Writer;
 
-/// An `f32` holds hardly more.
-const MOST_PLACES: u8 = 6;
 /// Enough for any `f64` that another program prints without an exponent.
 const LONGEST_INPUT: usize = 32;
 
-/// Holds a sign, ten digits and a point.
-pub type NumberText = [u8; 12];
+/// Holds any [`Fixed`].
+pub type NumberText = [u8; 21];
 
 /// The engine reaches this file only through here, so an app with no such setting links none of it.
 #[derive(Debug)]
@@ -50,11 +49,11 @@ impl Setting {
     /// the build fails instead.
     pub const fn decimal(key: &'static str, min: f64, max: f64, default: f64) -> Self {
         const fn steps(number: f64, places: u8) -> i32 {
-            (number * scale(places) as f64 + 0.5f64.copysign(number)) as i32
+            Fixed::from_f64(number).expect("a setting's default must be a number").scaled(places)
         }
-        let (largest, mut places) = (min.abs().max(max.abs()), MOST_PLACES);
+        let (largest, mut places) = (min.abs().max(max.abs()), Fixed::PLACES);
         assert!(largest <= 1e8, "a decimal setting's limits must be within 100,000,000 of zero");
-        while largest * scale(places) as f64 > 1e9 {
+        while largest * 10u32.pow(places as u32) as f64 > 1e9 {
             places -= 1;
         }
         Self::fixed(key, places, steps(min, places), steps(max, places), steps(default, places))
@@ -70,108 +69,71 @@ impl Kind {
     /// What a legal value stands for, without its fraction.
     #[doc(hidden)]
     pub fn to_signed(&self, value: &[u8]) -> i32 {
-        let (steps, places) = self.steps(value);
-        steps / scale(places)
+        let whole = self.number(value).millionths() / Fixed::from(1).millionths();
+        whole.try_into().unwrap_or(i32::MAX)
     }
 
     /// What a legal value stands for.
     #[doc(hidden)]
     pub fn to_decimal(&self, value: &[u8]) -> f32 {
-        let (steps, places) = self.steps(value);
-        // With fewer digits, the count is exact as an `f32`, and 2000.1 reads as that literal.
-        let (steps, places) = shortest(steps, places);
-        steps as f32 / scale(places) as f32
+        self.number(value).to_f32()
     }
 
-    fn steps(&self, value: &[u8]) -> (i32, u8) {
+    fn number(&self, value: &[u8]) -> Fixed {
         match *self {
-            Self::Fixed { places, default, .. } => (parse(self, value).unwrap_or(default), places),
-            Self::Number { default, .. } => {
-                (decimal(value).unwrap_or(default).try_into().unwrap_or(i32::MAX), 0)
+            Self::Fixed { places, default, .. } => {
+                Fixed::new(parse(self, value).unwrap_or(default), places)
             }
-            _ => (0, 0),
+            Self::Number { default, .. } => {
+                i32::try_from(decimal(value).unwrap_or(default)).unwrap_or(i32::MAX).into()
+            }
+            _ => Fixed::default(),
         }
     }
 }
 
-pub fn signed_text(number: i32, buffer: &mut NumberText) -> &str {
-    text(number, 0, buffer)
+pub fn signed_text(number: i32, buffer: &mut NumberText) -> &[u8] {
+    text(number.into(), buffer)
 }
 
-/// With the fewest places that read as `number` again. `None` if no setting could hold it.
-pub fn decimal_text(number: f32, buffer: &mut NumberText) -> Option<&str> {
-    let mut best = None;
-    for places in 0..=MOST_PLACES {
-        let (factor, scaled) = (scale(places) as f32, number * scale(places) as f32);
-        if !(-2e9..2e9).contains(&scaled) {
-            break;
-        }
-        let whole = scaled as i32;
-        let steps = whole + ((scaled - whole as f32) * 2.0) as i32;
-        best = Some((steps, places));
-        if steps as f32 / factor == number {
-            break;
-        }
-    }
-    best.map(|(steps, places)| text(steps, places, buffer))
+/// With the fewest places that read as `number` again. `None` for NaN and for what is too large.
+pub fn decimal_text(number: f32, buffer: &mut NumberText) -> Option<&[u8]> {
+    let exact = Fixed::from_f32(number)?;
+    let mut rounded = (0..Fixed::PLACES).map(|places| exact.round(places));
+    Some(text(rounded.find(|it| it.to_f32() == number).unwrap_or(exact), buffer))
 }
 
-const fn scale(places: u8) -> i32 {
-    10i32.pow(places as u32)
+fn text(number: Fixed, buffer: &mut NumberText) -> &[u8] {
+    let mut sink = Sink::new(buffer);
+    number.write(&mut sink);
+    sink.finish().unwrap_or_default()
 }
 
-fn shortest(mut steps: i32, mut places: u8) -> (i32, u8) {
-    while places > 0 && steps % 10 == 0 {
-        (steps, places) = (steps / 10, places - 1);
-    }
-    (steps, places)
-}
-
-/// `None` for anything but a number within the limits.
+/// The count of steps. `None` for anything but a number within the limits.
 fn parse(kind: &Kind, value: &[u8]) -> Option<i32> {
     let Kind::Fixed { places, min, max, .. } = *kind else { return None };
-    let unsigned = value.strip_prefix(b"-").or(value.strip_prefix(b"+")).unwrap_or(value);
-    let (whole, fraction) = match split_once(unsigned, b".") {
-        Some((_, [])) => return None,
-        Some(parts) if places > 0 => parts,
-        _ => (unsigned, &[][..]),
-    };
-    if value.len() > LONGEST_INPUT || !fraction.iter().all(u8::is_ascii_digit) {
+    if value.len() > LONGEST_INPUT || places == 0 && value.contains(&b'.') {
         return None;
     }
-    let digit = |place: u8| fraction.get(usize::from(place)).map_or(0, |digit| digit - b'0');
-    let append = |steps: u32, place| steps.checked_mul(10)?.checked_add(digit(place).into());
-    let steps = (0..places).try_fold(decimal(whole)?, append)?;
-    let steps = i64::from(steps) + i64::from(digit(places) >= 5);
-    let steps = i32::try_from(if value.starts_with(b"-") { -steps } else { steps }).ok()?;
-    (min..=max).contains(&steps).then_some(steps)
-}
-
-#[inline(never)]
-fn text(steps: i32, places: u8, buffer: &mut NumberText) -> &str {
-    let (steps, places) = shortest(steps, places);
-    let (size, mut sink) = (steps.unsigned_abs(), Sink::new(buffer));
-    let step = |places| scale(places).unsigned_abs();
-    sink.text(if steps < 0 { "-" } else { "" }).decimal((size / step(places)).into());
-    sink.text(if places > 0 { "." } else { "" });
-    for place in (0..places).rev() {
-        sink.byte(b'0' + (size / step(place) % 10) as u8);
-    }
-    sink.finish().and_then(|text| core::str::from_utf8(text).ok()).unwrap_or_default()
+    let digits = match value {
+        [b'+', digits @ ..] if !digits.starts_with(b"-") => digits,
+        _ => value,
+    };
+    let number = Fixed::parse_rounded(core::str::from_utf8(digits).ok()?, places)?;
+    let limits = Fixed::new(min, places)..=Fixed::new(max, places);
+    limits.contains(&number).then(|| number.scaled(places))
 }
 
 fn explain(kind: &Kind, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
     let Kind::Fixed { places, min, max, .. } = *kind else { return Ok(()) };
-    let (mut low, mut high) = ([0; _], [0; _]);
-    let (min, max) = (text(min, places, &mut low), text(max, places, &mut high));
+    let (min, max) = (Fixed::new(min, places), Fixed::new(max, places));
     let what = if places == 0 { "whole number" } else { "decimal number" };
     write!(formatter, "must be a {what} from {min} to {max}")
 }
 
 /// Not the stored text itself: JSON has no `+5` or `05`.
 fn write_json(kind: &Kind, value: &[u8], name: &str, json: &mut Writer<'_>) {
-    let (steps, places) = kind.steps(value);
-    json.raw(name, text(steps, places, &mut [0; _]));
+    kind.number(value).write(&mut json.raw(name, "").sink);
 }
 
 #[cfg(test)]
@@ -218,6 +180,7 @@ mod tests {
             assert_eq!(outcome(&TARGET, value), shown);
         }
         assert_eq!(outcome(&FACTOR, "1.23456"), "1.2346");
+        assert_eq!(outcome(&FACTOR, "1.23454999"), "1.2345");
         let long = format!("1.{}", "0".repeat(300));
         for bad in ["180.000001", "21,5", "1.", ".", "1e1", "NaN", "1.2.3", "4295", &long] {
             assert_eq!(outcome(&TARGET, bad), "must be a decimal number from -10 to 180", "{bad}");
@@ -237,10 +200,10 @@ mod tests {
         for hundredths in -1000..=18_000 {
             let (number, mut buffer) = (hundredths as f32 / 100.0, [0; _]);
             let text = decimal_text(number, &mut buffer).unwrap();
-            assert_eq!(text, number.to_string());
-            assert_eq!(TARGET.kind.to_decimal(text.as_bytes()), number);
+            assert_eq!(text, number.to_string().as_bytes());
+            assert_eq!(TARGET.kind.to_decimal(text), number);
         }
-        for number in [f32::NAN, f32::INFINITY, -3e9] {
+        for number in [f32::NAN, f32::INFINITY, -1e13] {
             assert_eq!(decimal_text(number, &mut [0; _]), None);
         }
         assert_eq!(TARGET.kind.to_signed(b"-9.9"), -9);

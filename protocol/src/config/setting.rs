@@ -40,19 +40,19 @@ pub enum Kind {
     Secret(u8),
     /// A signed or decimal number. The limits and the default count steps of 10 to the `-places`.
     #[non_exhaustive]
+    #[doc(hidden)]
     Fixed {
         places: u8,
         min: i32,
         max: i32,
         default: i32,
-        #[doc(hidden)]
         code: &'static Code,
     },
     /// As [`Text`](Self::Text), in a form that the app checks.
     #[non_exhaustive]
+    #[doc(hidden)]
     Checked {
         max_bytes: u8,
-        #[doc(hidden)]
         check: Check,
         form: &'static str,
     },

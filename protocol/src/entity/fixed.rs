@@ -30,10 +30,12 @@ impl Fixed {
         Self::signed(digits < 0, size)
     }
 
+    #[doc(hidden)]
     pub const fn from_millionths(millionths: i64) -> Self {
         Self(millionths)
     }
 
+    #[doc(hidden)]
     pub const fn millionths(self) -> i64 {
         self.0
     }
@@ -79,12 +81,23 @@ impl Fixed {
         if size < i64::MAX as f64 { Some(Self::signed(number < 0.0, size as u64)) } else { None }
     }
 
+    /// With up to seven digits, it is the same `f32` as a literal with those digits.
     pub const fn to_f32(self) -> f32 {
-        (self.0 / ONE as i64) as f32 + (self.0 % ONE as i64) as f32 / ONE as f32
+        // Without its spare zeros the count is exact as an `f32`, so only the division rounds.
+        let (mut count, mut one) = (self.0, ONE);
+        while one > 1 && count % 10 == 0 {
+            (count, one) = (count / 10, one / 10);
+        }
+        count as f32 / one as f32
     }
 
     /// Reads digits with an optional `-` and fraction. Places past the sixth are rounded.
     pub fn parse(text: &str) -> Option<Self> {
+        Self::parse_rounded(text, Self::PLACES)
+    }
+
+    /// To parse and then round would round twice.
+    pub(crate) fn parse_rounded(text: &str, places: u8) -> Option<Self> {
         let digits = text.strip_prefix('-').unwrap_or(text);
         let (whole, fraction) = digits.split_once('.').unwrap_or((digits, "0"));
         let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|c| c.is_ascii_digit());
@@ -93,10 +106,11 @@ impl Fixed {
         }
         let place = |at: usize| fraction.as_bytes().get(at).copied().unwrap_or(b'0');
         let mut size = 0i64;
-        for digit in whole.bytes().chain((0..Self::PLACES.into()).map(place)) {
+        for digit in whole.bytes().chain((0..places.into()).map(place)) {
             size = size.checked_mul(10)?.checked_add((digit - b'0').into())?;
         }
-        size = size.checked_add((place(Self::PLACES.into()) >= b'5').into())?;
+        size = size.checked_add((place(places.into()) >= b'5').into())?;
+        size = size.checked_mul(unit(places) as i64)?;
         Some(Self(if digits.len() < text.len() { -size } else { size }))
     }
 
@@ -202,6 +216,13 @@ mod tests {
         assert_eq!([7, 255].map(|places| Fixed::new(15, places).millionths()), [2, 0]);
         assert_eq!([i64::MIN, i64::MAX].map(|end| Fixed(end).scaled(0)), [i32::MIN, i32::MAX]);
         assert_eq!(Fixed(i64::MIN).round(0).to_string(), "-9223372036854");
+    }
+
+    #[test]
+    fn a_short_number_is_the_float_that_its_digits_spell() {
+        for number in (-99_999..=99_999).map(|digits| Fixed::new(digits, 3)) {
+            assert_eq!(Ok(number.to_f32()), number.to_string().parse(), "{number}");
+        }
     }
 
     #[test]

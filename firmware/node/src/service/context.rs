@@ -152,13 +152,13 @@ impl Context<'_> {
 
     /// As [`save_setting`](Self::save_setting), for a [`Setting::signed`] or [`Setting::number`].
     pub fn save_signed(&mut self, setting: &Setting, value: i32) -> Result<(), SaveError> {
-        self.save_setting(setting, signed_text(value, &mut [0; _]).as_bytes())
+        self.save_setting(setting, signed_text(value, &mut [0; _]))
     }
 
     /// As [`save_setting`](Self::save_setting), for a [`Setting::decimal`].
     pub fn save_decimal(&mut self, setting: &Setting, value: f32) -> Result<(), SaveError> {
         match decimal_text(value, &mut [0; _]) {
-            Some(text) => self.save_setting(setting, text.as_bytes()),
+            Some(text) => self.save_setting(setting, text),
             None => Err(SaveError::Invalid(Invalid::Value(setting.kind))),
         }
     }
