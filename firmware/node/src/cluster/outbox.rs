@@ -4,7 +4,8 @@ use spore_protocol::bytes::{Sink, Source};
 use spore_protocol::datagram::{
     Body, CLASSIC_LIMIT, Datagram, Envelope, split_address, write_event,
 };
-use spore_protocol::json::strip_origin;
+use spore_protocol::entity::SET_EVENT;
+use spore_protocol::json::{Value, strip_origin};
 
 use super::addressed::bare_name_for;
 use super::member::Member;
@@ -83,9 +84,12 @@ impl Outbox {
         let now = env.now();
         let waiting = self.sent..self.events.count();
         if !self.rate.allows(now, waiting.len() as u32 + 1) {
-            let has_same_name =
-                |index: &usize| self.get(*index).is_some_and(|old| old.name == name);
-            if let Some(index) = waiting.into_iter().rfind(has_same_name) {
+            let is_outdated = |old: Stored<'_>| {
+                old.name == name && entity(name, old.payload) == entity(name, payload)
+            };
+            if let Some(index) =
+                waiting.into_iter().rfind(|&at| self.get(at).is_some_and(is_outdated))
+            {
                 self.events.remove(index);
                 env.count_drop(Dropped::EventCollapsed);
             }
@@ -205,6 +209,13 @@ impl Outbox {
         }
         Some(())
     }
+}
+
+/// Which entity an event commands. The commands of all entities share one event name.
+#[inline(never)]
+fn entity<'a>(name: &str, payload: &'a str) -> Option<&'a str> {
+    let json = name.starts_with(SET_EVENT).then_some(payload)?;
+    Some(Value::parse(json.as_bytes())?.get("name")?.raw())
 }
 
 #[inline(never)]

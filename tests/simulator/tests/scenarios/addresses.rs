@@ -87,6 +87,24 @@ fn over_the_rate_limit_only_events_with_one_address_collapse() {
 }
 
 #[test]
+fn over_the_rate_limit_a_command_gives_way_only_to_one_for_the_same_entity() {
+    let command = |name, value| format!(r#"{{"name":"{name}","value":{value}}}"#);
+    for route in ["/api/cluster/send", "/api/cluster/event"] {
+        let mut world = house(1, Weather::CALM, false);
+        for number in 0..600 {
+            let payload = command(if number == 500 { "fan" } else { "dimmer" }, number);
+            world.post(0, route, format!("to=lamp&event=entity/set&payload={payload}"));
+        }
+        world.run_for(15 * SECOND);
+        assert!(world.drops(0, "eventsCollapsed") > 100);
+        let heard = world[1].payloads("entity/set");
+        for wanted in [command("fan", 500), command("dimmer", 599)] {
+            assert!(heard.iter().any(|payload| **payload == wanted), "{route}: {wanted}");
+        }
+    }
+}
+
+#[test]
 fn a_refused_event_is_not_fired_on_its_sender_either() {
     let mut world = house(1, Weather::CALM, false);
     let too_long = format!("to=switch&event=tick&payload={}", "1".repeat(480));
