@@ -37,6 +37,10 @@ fn press(switch: &Board, button: usize) {
     hold(switch, button, false);
 }
 
+fn wait_for_log(board: &Board, line: &str) {
+    wait_until(line, || board.get("/api/node/logs").unwrap().to_string().contains(line));
+}
+
 #[track_caller]
 fn wait_for_lamp_and_fan(cluster: &Cluster, expected: [bool; 2]) {
     let relays = || [LAMP, FAN].map(|index| cluster[index].native().running().output(RELAY));
@@ -100,6 +104,9 @@ fn a_mistake_is_refused_or_logged() {
         [(1, "button1.short: no active member has the address lmap"), (2, "no such entity")]
     {
         press(switch, button);
-        wait_until(line, || switch.get("/api/node/logs").unwrap().to_string().contains(line));
+        wait_for_log(switch, line);
     }
+    switch.post("/api/config", &[("button1.short", "lamp set realy on")]).unwrap();
+    press(switch, 1);
+    wait_for_log(&cluster[LAMP], "entity/set realy: no such entity; this node has: relay");
 }

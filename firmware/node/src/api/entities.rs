@@ -153,8 +153,8 @@ fn obey(host: &mut Host<'_, '_>, event: &Event<'_>) {
         // An event for the whole cluster also reaches the nodes that lack the entity.
         let is_usual = event.is_from_peer && matches!(fault, Fault::Name);
         let cause = Cause { fault, table: &host.parts.entities, services: host.services };
-        let level = if is_usual { Level::Debug } else { Level::Warn };
-        host.env.log(level, format_args!("entity/set: {cause}"));
+        let level = if is_usual { Level::Info } else { Level::Warn };
+        host.env.log(level, format_args!("entity/set {name}: {cause}"));
     }
 }
 
