@@ -9,16 +9,13 @@ use spore_node::{
     App, Context, Description, Endpoint, File, Refused, Reply, Request, Service, Task,
 };
 use spore_services::Relay;
-use spore_testkit::entities::{self, HEATER_PIN, MOTION_PIN, Room};
+use spore_testkit::greenhouse::{self, Greenhouse, PROBE_PIN};
 use spore_testkit::wait::wait_until;
 
 use crate::harness::{Api, Events, Node, options};
 
-pub fn room() -> Node {
-    let node = Node::start(&options(), entities::app);
-    node.set_adc(215);
-    wait_until("a temperature", || value(node.api, "temperature") == 21.5);
-    node
+pub fn house() -> Node {
+    Node::start(&options(), greenhouse::app)
 }
 
 fn list(api: Api) -> Vec<Value> {
@@ -90,23 +87,25 @@ fn entity_routes(api: Api) -> usize {
 
 #[test]
 fn each_kind_is_listed_with_what_it_declares() {
-    let node = room();
+    let node = house();
     let mut listed = list(node.api);
     for entity in &mut listed {
-        assert_eq!(entity.as_object_mut().unwrap().shift_remove("service").unwrap(), "room");
+        assert_eq!(entity.as_object_mut().unwrap().shift_remove("service").unwrap(), "greenhouse");
     }
-    let lamp = json!({"on": false, "brightness": 128, "color": "#FF8000", "effect": "solid"});
+    let light = json!({"on": false, "brightness": 255, "color": "#FFFFFF", "effect": "solid"});
     let expected = json!([
-        {"name": "temperature", "kind": "sensor", "unit": "°C", "class": "temperature", "decimals": 1, "value": 21.5},
-        {"name": "presses", "kind": "sensor", "total": true, "value": 0},
-        {"name": "motion", "kind": "binary_sensor", "class": "motion", "value": true},
-        {"name": "heater", "kind": "switch", "class": "outlet", "value": false},
-        {"name": "lamp", "kind": "light", "hasBrightness": true, "hasColor": true, "effects": ["solid", "candle"], "value": lamp},
+        {"name": "air", "kind": "sensor", "unit": "°C", "class": "temperature", "decimals": 1, "value": 21.5},
+        {"name": "watered", "kind": "sensor", "unit": "L", "class": "water", "total": true, "value": 0},
+        {"name": "odd", "kind": "sensor", "unit": "\"}\\\n\u{1b}[2J{{ 1 }}", "class": "temperature", "value": -7},
+        {"name": "door", "kind": "binary_sensor", "class": "no_such_class", "value": false},
+        {"name": "probe", "kind": "switch", "class": "outlet", "value": true},
+        {"name": "light", "kind": "light", "hasBrightness": true, "hasColor": true, "effects": ["solid", "dawn"], "value": light},
+        {"name": "dimmer", "kind": "light", "hasBrightness": true, "value": {"on": false, "brightness": 255}},
+        {"name": "set_point", "kind": "number", "unit": "°C", "class": "temperature", "decimals": 1, "min": -10, "max": 40, "step": 0.5, "value": 20},
+        {"name": "mode", "kind": "select", "options": ["auto", "none", "full blast"], "value": "auto"},
+        {"name": "water", "kind": "button", "value": null},
+        {"name": "note", "kind": "text", "maxLength": 32, "value": "basil"},
         {"name": "porch", "kind": "light", "value": {"on": false}},
-        {"name": "set_point", "kind": "number", "unit": "°C", "class": "temperature", "decimals": 1, "min": 5, "max": 30, "step": 0.5, "value": 20},
-        {"name": "mode", "kind": "select", "options": ["eco", "comfort", "away"], "value": "eco"},
-        {"name": "bell", "kind": "button", "value": null},
-        {"name": "message", "kind": "text", "maxLength": 40, "value": "hello"},
     ]);
     assert_eq!(json!(listed), expected);
 
@@ -118,67 +117,67 @@ fn each_kind_is_listed_with_what_it_declares() {
 
 #[test]
 fn a_command_is_answered_with_what_the_service_published() {
-    let node = room();
+    let node = house();
     for (word, on) in [("ON", true), ("toggle", false), ("toggle", true), ("false", false)] {
-        assert_eq!(set(node.api, "heater", word), on);
-        assert_eq!(node.output(HEATER_PIN), Some(on));
+        assert_eq!(set(node.api, "probe", word), on);
+        assert_eq!(node.output(PROBE_PIN), Some(on));
     }
     assert_eq!(set(node.api, "set_point", "21.50"), 21.5);
-    assert_eq!(set(node.api, "set_point", "30"), 28);
-    assert_eq!(set(node.api, "mode", "comfort"), "comfort");
-    for text in ["\"é\" & \\", "", &"x".repeat(40)] {
-        assert_eq!(set(node.api, "message", text), text);
+    assert_eq!(set(node.api, "set_point", "40"), 30);
+    assert_eq!(set(node.api, "mode", "full blast"), "full blast");
+    for text in ["\"é\" & \\", "", &"x".repeat(32)] {
+        assert_eq!(set(node.api, "note", text), text);
     }
-    assert_eq!(set(node.api, "bell", "press"), Value::Null);
-    assert_eq!(value(node.api, "presses"), 1);
+    assert_eq!(set(node.api, "water", "press"), Value::Null);
+    assert_eq!(value(node.api, "watered"), 1);
 }
 
 #[test]
 fn a_light_keeps_the_parts_that_a_command_leaves_out() {
-    let node = room();
+    let node = house();
     for (text, on, brightness, color, effect) in [
-        ("on", true, 128, "#FF8000", "solid"),
-        ("0", false, 128, "#FF8000", "solid"),
-        ("1", true, 1, "#FF8000", "solid"),
-        ("toggle", false, 1, "#FF8000", "solid"),
+        ("on", true, 255, "#FFFFFF", "solid"),
+        ("0", false, 255, "#FFFFFF", "solid"),
+        ("1", true, 1, "#FFFFFF", "solid"),
+        ("toggle", false, 1, "#FFFFFF", "solid"),
         ("#00ff0a", true, 1, "#00FF0A", "solid"),
         (r#"{"on":false,"brightness":200}"#, false, 200, "#00FF0A", "solid"),
         ("{}", false, 200, "#00FF0A", "solid"),
         (r#"{"brightness":9,"on":"toggle"}"#, true, 9, "#00FF0A", "solid"),
-        ("candle", true, 9, "#00FF0A", "candle"),
+        ("dawn", true, 9, "#00FF0A", "dawn"),
         (r#"{"brightness":0,"on":true,"effect":"solid"}"#, false, 9, "#00FF0A", "solid"),
     ] {
         let expected =
             json!({"on": on, "brightness": brightness, "color": color, "effect": effect});
-        assert_eq!(set(node.api, "lamp", text), expected, "{text}");
+        assert_eq!(set(node.api, "light", text), expected, "{text}");
     }
     assert_eq!(set(node.api, "porch", "1"), json!({"on": true}));
 }
 
 #[test]
 fn a_wrong_command_changes_nothing_and_gets_the_real_choices() {
-    let node = room();
-    set(node.api, "mode", "away");
+    let node = house();
+    set(node.api, "mode", "none");
     let before = list(node.api);
-    let range = "from 5 to 30, in steps of 0.5";
+    let range = "from -10 to 40, in steps of 0.5";
     for (name, text, code, cause) in [
-        ("heat", "on", 404, "this node has: temperature, presses, motion, heater, lamp,"),
-        ("temperature", "20", 400, "temperature can only be read"),
-        ("motion", "on", 400, "motion can only be read"),
-        ("heater", "ajar", 400, "heater takes on, off or toggle"),
-        ("heater", "on", 409, "heater refused: nobody is at home"),
-        ("set_point", "4.5", 400, range),
-        ("set_point", "30.5", 400, range),
+        ("heat", "on", 404, "this node has: air, watered, odd, door, probe,"),
+        ("air", "20", 400, "air can only be read"),
+        ("door", "on", 400, "door can only be read"),
+        ("probe", "ajar", 400, "probe takes on, off or toggle"),
+        ("probe", "on", 409, "probe refused: the mode is none"),
+        ("set_point", "-10.5", 400, range),
+        ("set_point", "40.5", 400, range),
         ("set_point", "20.25", 400, range),
         ("set_point", "NaN", 400, range),
-        ("mode", "Eco", 400, "one of: eco, comfort, away"),
-        ("bell", "on", 400, "bell takes press"),
-        ("message", &"é".repeat(21), 400, "at most 40 bytes"),
-        ("message", "two\nlines", 400, "one line"),
-        ("lamp", "256", 400, "a brightness from 0 to 255"),
-        ("lamp", "#F80", 400, "#RRGGBB"),
-        ("lamp", r#"{"brightness":9,"effect":"disco"}"#, 400, "solid, candle"),
-        ("lamp", r#"{"colour":"red"}"#, 400, "lamp takes"),
+        ("mode", "Auto", 400, "one of: auto, none, full blast"),
+        ("water", "on", 400, "water takes press"),
+        ("note", &"é".repeat(17), 400, "at most 32 bytes"),
+        ("note", "two\nlines", 400, "one line"),
+        ("light", "256", 400, "a brightness from 0 to 255"),
+        ("light", "#F80", 400, "#RRGGBB"),
+        ("light", r#"{"brightness":9,"effect":"disco"}"#, 400, "solid, dawn"),
+        ("light", r#"{"colour":"red"}"#, 400, "light takes"),
         ("porch", "#FF0000", 400, "porch takes on, off, toggle, or a JSON"),
         ("porch", r#"{"brightness":9}"#, 400, "porch takes"),
     ] {
@@ -186,46 +185,48 @@ fn a_wrong_command_changes_nothing_and_gets_the_real_choices() {
         let error = reply["error"].as_str().unwrap_or_default();
         assert!(got == code && error.contains(cause), "{name} {text}: {got} {reply}");
     }
-    assert_eq!(node.api.call("POST", "/api/entities", "name=message").0, 400);
+    assert_eq!(node.api.call("POST", "/api/entities", "name=note").0, 400);
     assert_eq!(list(node.api), before);
 }
 
 #[test]
 fn events_command_entities_and_tell_of_each_new_value() {
-    let node = room();
+    let node = house();
     let mut events = node.api.events();
-    let quotes = "\"".repeat(40);
+    let quotes = "\"".repeat(32);
     for (name, kind, value) in [
-        ("heater", "switch", json!(true)),
+        ("probe", "switch", json!(false)),
         ("set_point", "number", json!(22.5)),
         ("porch", "light", json!({"on": true})),
-        ("message", "text", json!(quotes)),
-        ("message", "text", json!("x".repeat(40))),
+        ("note", "text", json!(quotes)),
+        ("note", "text", json!("x".repeat(32))),
     ] {
         events.fire("entity/set", json!({ "name": name, "value": value }));
         expect_state(&mut events, name, kind, value);
     }
-    node.set_input(MOTION_PIN, false);
-    expect_state(&mut events, "motion", "binary_sensor", json!(false));
-    node.set_adc(0);
-    expect_state(&mut events, "temperature", "sensor", Value::Null);
+    set(node.api, "water", "press");
+    expect_state(&mut events, "door", "binary_sensor", json!(true));
+    for (word, air) in [("on", json!(21.5)), ("off", Value::Null)] {
+        set(node.api, "probe", word);
+        expect_state(&mut events, "air", "sensor", air);
+    }
 
     events.fire("entity/set", json!({ "name": "mode", "value": "party" }));
-    node.api.wait_for_log("entity/set: mode takes one of: eco, comfort, away");
-    events.fire("entity/set", json!({ "name": "message" }));
+    node.api.wait_for_log("entity/set mode: mode takes one of: auto, none, full blast");
+    events.fire("entity/set", json!({ "name": "note" }));
     node.api.wait_for_log("entity/set: the payload");
-    assert_eq!(value(node.api, "message"), "x".repeat(40));
+    assert_eq!(value(node.api, "note"), "x".repeat(32));
 }
 
 #[test]
 fn nodes_in_one_process_have_their_own_values_and_obey_a_peer() {
     let options = options();
-    let [one, other] = [(); 2].map(|()| Node::start(&options, entities::app));
+    let [one, other] = [(); 2].map(|()| Node::start(&options, greenhouse::app));
     one.api.wait_for_members(2);
     one.api
-        .post("/api/cluster/event", r#"event=entity/set&payload={"name":"mode","value":"away"}"#);
-    wait_until("the peer to obey", || value(other.api, "mode") == "away");
-    assert_eq!(value(one.api, "mode"), "eco");
+        .post("/api/cluster/event", r#"event=entity/set&payload={"name":"mode","value":"none"}"#);
+    wait_until("the peer to obey", || value(other.api, "mode") == "none");
+    assert_eq!(value(one.api, "mode"), "auto");
 }
 
 #[test]
@@ -343,14 +344,14 @@ fn the_longest_list_is_served_whole_and_what_does_not_fit_is_logged() {
 fn the_routes_appear_with_the_first_entity() {
     static IS_TIME: AtomicBool = AtomicBool::new(false);
     let node = Node::start(&options(), |device| {
-        let mut room = Room::new(device);
+        let mut greenhouse = Greenhouse::new(device);
         let mut app = App::new();
         while device.step(&mut app) {
             if IS_TIME.load(Ordering::Relaxed) {
                 break;
             }
         }
-        device.run(app.service(&mut room));
+        device.run(app.service(&mut greenhouse));
     });
     for (method, path) in
         [("GET", "/api/entities"), ("POST", "/api/entities"), ("GET", "/entities")]
@@ -360,18 +361,20 @@ fn the_routes_appear_with_the_first_entity() {
     assert_eq!(entity_routes(node.api), 0);
     IS_TIME.store(true, Ordering::Relaxed);
     wait_until("the routes", || entity_routes(node.api) == 2);
-    assert_eq!(set(node.api, "heater", "on"), true);
+    assert_eq!(set(node.api, "probe", "on"), true);
 }
 
 #[test]
 fn an_apps_own_route_and_file_come_first() {
     const FAN: Switch = Switch::new("fan");
+    const JSON: &str = "application/json";
+    const OWN: &[u8] = br#"{"own":true}"#;
     static DESCRIPTION: Description = Description::new("older")
         .entities(&[&FAN])
         .endpoints(&[Endpoint::get("/api/entities")])
-        .files(&[File::new("/entities", "application/json", br#"{"own":true}"#)]);
+        .files(&[File::new("/entities", JSON, OWN), File::new("/", JSON, OWN)]);
     let node = scripted(&DESCRIPTION, |_| {});
-    for path in ["/api/entities", "/entities"] {
+    for path in ["/api/entities", "/entities", "/"] {
         assert_eq!(node.api.get(path), json!({"own": true}));
     }
 }

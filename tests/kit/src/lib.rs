@@ -4,7 +4,6 @@ pub mod callers;
 pub mod classic;
 pub mod cluster;
 pub mod dns;
-pub mod entities;
 pub mod greenhouse;
 mod http;
 #[cfg(target_os = "linux")]
