@@ -10,6 +10,7 @@ mod handle;
 mod machine;
 mod measure;
 mod network;
+mod pin_log;
 mod qemu;
 mod services;
 mod state;

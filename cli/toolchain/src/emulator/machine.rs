@@ -10,6 +10,7 @@ use spore_host::{FlashFile, Nameplate, Sockets};
 use spore_node::board::{Flash, Slot};
 
 use super::network::Network;
+use super::pin_log::PinLog;
 use super::qemu::{INSTRUCTIONS_PER_16_TICKS, Qemu};
 use super::state::{ChipUsage, SharedState, lock};
 use super::wire::{self, Event, Message, Request};
@@ -43,6 +44,7 @@ struct Boot {
     started: Instant,
     /// As the chip last reported it, and summed over its wraps.
     busy_ticks: (u32, u64),
+    pins: PinLog,
 }
 
 impl Machine {
@@ -77,7 +79,14 @@ impl Machine {
     fn boot(&mut self, reset: Reset) -> Result<Reset> {
         let image = boot::load(&mut self.flash, self.target)?;
         let (qemu, started) = (Qemu::start(&image)?, Instant::now());
-        let mut boot = Boot { qemu, slot: image.slot, reset, started, busy_ticks: (0, 0) };
+        let mut boot = Boot {
+            qemu,
+            slot: image.slot,
+            reset,
+            started,
+            busy_ticks: (0, 0),
+            pins: PinLog::default(),
+        };
         lock(&self.shared.usage).boots += 1;
         let mut silence = Duration::ZERO;
         while !self.is_stopped() && silence < LONGEST_SILENCE {
@@ -103,6 +112,7 @@ impl Machine {
                 boot.qemu.send(&[Event::Reply.with(0, 0, &self.machine_info(boot))]);
             }
             Request::Wait => {
+                boot.pins.chip_sleeps();
                 self.record_usage(boot, request.words());
                 let mut events = self.network.wait(Duration::from_micros(a.into()), b);
                 let now = boot.started.elapsed().as_micros() as u32;
@@ -116,7 +126,9 @@ impl Machine {
             Request::BrokenRule => return broken_rule(&String::from_utf8_lossy(payload)),
             Request::Serial => (self.serial)(&String::from_utf8_lossy(payload)),
             Request::Pin => {
-                (self.serial)(&format!("pin {a} {}", if b == 1 { "high" } else { "low" }))
+                if let Some(line) = boot.pins.line(a, b == 1) {
+                    (self.serial)(&line);
+                }
             }
             Request::FlashRead => {
                 let mut bytes = vec![0; b.min(self.target.layout.flash_size) as usize];
