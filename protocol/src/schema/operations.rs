@@ -87,12 +87,7 @@ pub(super) const OPERATIONS: &[Operation] = &[
         "The page of entities, if the app has any",
         Answer::Page,
     ),
-    open(
-        path::SETUP_PAGE,
-        "setupPage",
-        "The Wi-Fi setup page, or a link to the page of entities",
-        Answer::Page,
-    ),
+    open(path::SETUP_PAGE, "setupPage", "The Wi-Fi setup page", Answer::Page),
     open(path::WEBSOCKET, "events", "Watch and fire events", Answer::WebSocket).private(),
 ];
 

@@ -127,16 +127,6 @@ fn each_systems_probe_is_sent_to_the_setup_page() {
 }
 
 #[test]
-fn the_front_page_leads_to_the_entities_except_in_setup() {
-    let node = Node::start(&options(&HOME, &[home()]), spore_testkit::greenhouse::app);
-    joined(&node);
-    assert!(get(&node, "house.local", "/").body.contains("url=/entities"));
-    assert!(get(&node, "house.local", "/setup").body.contains(SETUP_TITLE));
-    lose_wifi(&node);
-    assert!(get(&node, "192.168.4.1", "/").body.contains(SETUP_TITLE));
-}
-
-#[test]
 fn an_app_with_its_own_front_page_still_has_the_setup_page() {
     let node = Node::start(&options(&HOME, &[home()]), lamp);
     let (probe_host, probe_path) = PROBES[0];

@@ -100,7 +100,7 @@ pub fn the_network_status_agrees_with_the_node(board: Board) {
     assert_eq!(format!("esp-{}", wifi["mac"].as_str().unwrap().replace(':', "")), node.hostname());
     assert!(wifi["rssi"].as_i64().unwrap() < 0);
 
-    let page = node.send(&Request::get("/setup"));
+    let page = node.send(&Request::get("/"));
     assert!(page.header("Content-Type").unwrap().starts_with("text/html"));
     assert!(page.text.contains("/api/network/") && page.text.contains("</script>"));
 }

@@ -23,12 +23,7 @@ static SETUP: &[u8] = concat!(
 pub static SETUP_PAGES: [File; 2] =
     [File::new(path::SETUP_PAGE, HTML, SETUP), File::new("/setup", HTML, SETUP)];
 
-/// Not the page itself, which a client that takes no gzip could not read.
-const TO_ENTITIES: &[u8] =
-    b"<meta http-equiv=refresh content=0;url=/entities><a href=/entities>Entities</a>";
-
-pub static ENTITY_PAGES: [File; 3] = [
-    File::new(path::SETUP_PAGE, HTML, TO_ENTITIES),
+pub static ENTITY_PAGES: [File; 2] = [
     File::new(path::ENTITIES_PAGE, HTML, built!(include_bytes, "entities.html.gz")).gzipped(),
     File::new("/entities/login.js", "text/javascript", {
         // Served out of the setup page, so that flash holds it once.

@@ -119,10 +119,9 @@ impl Router for Routes<'_, '_> {
         let mut find_file =
             |files: &'static [File]| files.iter().find(|file| wanted("GET", file.path));
         let own = self.registry.all().iter().rev().find_map(|it| find_file(it.files));
-        // Both of these have `/`.
-        let (setup, is_in_setup) = (&pages::SETUP_PAGES[..], self.is_in_setup());
-        let (first, second) = if is_in_setup { (setup, files) } else { (files, setup) };
-        own.or_else(|| find_file(first)).or_else(|| find_file(second)).map(Resource::File)
+        own.or_else(|| find_file(files))
+            .or_else(|| find_file(&pages::SETUP_PAGES))
+            .map(Resource::File)
     }
 
     fn is_in_setup(&self) -> bool {
