@@ -16,6 +16,7 @@ mod nameplate;
 mod net;
 mod options;
 mod pins;
+mod players;
 mod program;
 mod pulses;
 mod radio;

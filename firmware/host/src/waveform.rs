@@ -1,12 +1,8 @@
-//! Waveforms, whose steps are taken as the clock of the node's wiring moves on.
+//! The app's end of a waveform.
 
 use spore_hal::Step;
-use spore_parts::{Circuit, Drive, US};
 
 use crate::world::World;
-
-/// About what a step takes on the chip.
-const STEP_NS: u64 = 500;
 
 /// Pins that repeat `N` steps, whatever else the node is doing.
 #[derive(Debug)]
@@ -27,9 +23,7 @@ impl<const N: usize> Waveform<N> {
     /// once. They change only this waveform's pins.
     pub fn repeat(&mut self, steps: &[Step; N]) {
         let wiring = &mut self.world.state().wiring;
-        let player = &mut wiring.players.0[self.place];
-        player.news = Some(steps.to_vec());
-        player.due.get_or_insert(wiring.circuit.now());
+        wiring.players.repeat(self.place, steps, wiring.circuit.now());
     }
 }
 
@@ -37,86 +31,6 @@ impl<const N: usize> Waveform<N> {
 impl<const N: usize> Drop for Waveform<N> {
     fn drop(&mut self) {
         let wiring = &mut self.world.state().wiring;
-        for pin in std::mem::take(&mut wiring.players.0[self.place]).pins {
-            wiring.circuit.drive(pin, Drive::Released);
-        }
-    }
-}
-
-#[derive(Debug, Default)]
-struct Player {
-    is_taken: bool,
-    pins: Vec<u8>,
-    steps: Vec<Step>,
-    news: Option<Vec<Step>>,
-    next: usize,
-    /// When the next step is taken, in nanoseconds.
-    due: Option<u64>,
-}
-
-impl Player {
-    fn step(&mut self, now: u64, circuit: &mut Circuit) {
-        if self.next == self.steps.len() {
-            match self.news.take() {
-                Some(news) => self.steps = news,
-                None if self.steps.iter().any(|step| step.parts().2 > 0) => {}
-                None => return self.due = None,
-            }
-            self.next = 0;
-        }
-        let (high, low, hold_us) = self.steps[self.next].parts();
-        for (set, drive) in [(high, Drive::High), (low, Drive::Low)] {
-            let pins = self.pins.iter().filter(|&&pin| set >> pin & 1 != 0);
-            pins.for_each(|&pin| circuit.drive(pin, drive));
-        }
-        self.next += 1;
-        self.due = Some(now + STEP_NS.max(u64::from(hold_us) * US));
-    }
-}
-
-/// All of a node's waveforms.
-#[derive(Debug, Default)]
-pub(crate) struct Players(Vec<Player>);
-
-impl Players {
-    fn add(&mut self, pins: &[u8]) -> usize {
-        let place = self.0.iter().position(|player| !player.is_taken).unwrap_or_else(|| {
-            self.0.push(Player::default());
-            self.0.len() - 1
-        });
-        self.0[place] = Player { is_taken: true, pins: pins.to_vec(), ..Player::default() };
-        place
-    }
-
-    /// Moves the circuit on to `time`, and takes each step on the way.
-    pub fn play_until(&mut self, time: u64, circuit: &mut Circuit) {
-        loop {
-            let waiting = self.0.iter_mut().filter_map(|player| Some((player.due?, player)));
-            let first = waiting.min_by_key(|(due, _)| *due).filter(|(due, _)| *due <= time);
-            let Some((due, player)) = first else { return circuit.advance_to(time) };
-            circuit.advance_to(due);
-            player.step(due, circuit);
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn new_steps_wait_for_the_round_and_those_without_a_hold_are_taken_once() {
-        let (players, circuit) = (&mut Players::default(), &mut Circuit::new());
-        let (low, high) = (Step::new().low(4).low(5), Step::new().high(4));
-        let place = players.add(&[4]);
-        players.0[place].news = Some(vec![low.hold_us(10), high.hold_us(90)]);
-        players.0[place].due = Some(0);
-        players.play_until(250 * US, circuit);
-        assert_eq!((circuit.falls(4), circuit.falls(5)), (3, 0));
-        players.0[place].news = Some(vec![high, low]);
-        players.play_until(299 * US, circuit);
-        assert!(circuit.is_high(4));
-        players.play_until(1000 * US, circuit);
-        assert_eq!((circuit.falls(4), circuit.is_high(4)), (4, false));
+        wiring.players.remove(self.place, &mut wiring.circuit);
     }
 }

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use spore_parts::{Circuit, Drive};
 
-use crate::waveform::Players;
+use crate::players::Players;
 
 /// About what a call that sets or reads a pin takes on the chip.
 const ACCESS_NS: u64 = 250;

@@ -1,6 +1,7 @@
 //! Membership and cluster events. `docs/protocol.md` describes the exchanges.
 
 mod addressed;
+mod addressee;
 mod admission;
 mod announcer;
 mod arp;

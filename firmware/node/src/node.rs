@@ -181,10 +181,13 @@ impl Poll<'_, '_> {
         let (env, Routes { parts, registry, services }) = (&mut self.env, &mut self.routes);
         let known = registry.all().len();
         for index in known.. {
-            let Some(description) = services.describe(index as u8) else { break };
+            let Some(description) = services.get(index).map(|it| it.describe()) else { break };
             registry.add(env, description);
             if let Some(hooks) = description.entity_hooks {
-                (hooks.add)(&mut Host { env: env.reborrow(), parts, services }, index as u8);
+                (hooks.add)(
+                    &mut Host { env: env.reborrow(), parts, services: *services },
+                    index as u8,
+                );
             }
             if let Some(service) = services.get(index) {
                 service.start(&mut Context::new(env, parts, index));
@@ -300,7 +303,7 @@ impl Poll<'_, '_> {
         let Some((origin, event)) = env.base.events.pop(&mut buffer) else { return };
         self.server.publish(env, origin, &event);
         if let Some(hooks) = registry.entity_hooks() {
-            (hooks.event)(&mut Host { env: env.reborrow(), parts, services }, &event);
+            (hooks.event)(&mut Host { env: env.reborrow(), parts, services: *services }, &event);
         }
         for (index, description) in registry.all().iter().enumerate() {
             if description.events.iter().any(|&wanted| wanted == event.name || wanted == "*")

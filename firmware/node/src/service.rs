@@ -12,7 +12,7 @@ mod time;
 pub use app::{App, Full, Services};
 pub use context::Context;
 pub use description::Description;
-pub use entity_hooks::{EntityHooks, Host};
+pub use entity_hooks::{EntityHooks, EntityOwners, Host};
 pub use handlers::Service;
 pub use registry::Registry;
 pub use time::{Time, TimeOfDay};

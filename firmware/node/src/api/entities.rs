@@ -14,7 +14,7 @@ use crate::base::events::{Event, Origin};
 use crate::base::log::CommaList;
 use crate::entity::{Command, Entity, Slot, Table};
 use crate::http::{Cursor, Endpoint, Param, Reply, Request, Stream};
-use crate::service::{Context, Description, EntityHooks, Host, Services};
+use crate::service::{Context, Description, EntityHooks, EntityOwners, Host};
 
 static HOOKS: EntityHooks = EntityHooks {
     endpoints: &[
@@ -49,10 +49,10 @@ impl Description {
     }
 }
 
-fn add(host: &mut Host<'_, '_>, service: u8) {
-    let Some(description) = host.services.describe(service) else { return };
+fn add(host: &mut Host<'_>, service: u8) {
+    let Some((owner, entities)) = host.services.entities(service) else { return };
     let table = &host.parts.entities;
-    for (index, Entity { head, kind }) in description.entities.iter().enumerate() {
+    for (index, Entity { head, kind }) in entities.iter().enumerate() {
         let cause = if table.find(head.id).is_some() {
             "its name is taken"
         } else if kind
@@ -64,22 +64,31 @@ fn add(host: &mut Host<'_, '_>, service: u8) {
             "a node has room for 32, with 256 bytes of text"
         };
         table.is_first_complaint(head.id);
-        let (service, name) = (description.name, head.name);
-        host.env.log(Level::Error, format_args!("{service}'s entity {name} is left out: {cause}"));
+        let name = head.name;
+        host.env.log(Level::Error, format_args!("{owner}'s entity {name} is left out: {cause}"));
     }
 }
 
 /// The entity in a slot, and the name of its service.
 #[inline(never)]
-fn declared(services: &Services<'_>, slot: Slot<'_>) -> Option<(&'static Entity, &'static str)> {
+fn declared(
+    services: &dyn EntityOwners,
+    slot: Slot<'_>,
+) -> Option<(&'static Entity, &'static str)> {
     let (service, index) = slot.place();
-    let description = services.describe(service)?;
-    Some((description.entities.get(usize::from(index))?, description.name))
+    let (owner, entities) = services.entities(service)?;
+    Some((entities.get(usize::from(index))?, owner))
 }
 
 /// Writes the entity in a slot as an object. Only a state event is `brief`.
 #[inline(never)]
-fn write(services: &Services<'_>, slot: Slot<'_>, json: &mut Writer<'_>, key: &str, brief: bool) {
+fn write(
+    services: &dyn EntityOwners,
+    slot: Slot<'_>,
+    json: &mut Writer<'_>,
+    key: &str,
+    brief: bool,
+) {
     let Some((Entity { head, kind }, service)) = declared(services, slot) else { return };
     json.object(key).text("name", head.name).text("kind", kind.name());
     if !brief {
@@ -99,7 +108,7 @@ fn write(services: &Services<'_>, slot: Slot<'_>, json: &mut Writer<'_>, key: &s
     json.end_object();
 }
 
-fn request(host: &mut Host<'_, '_>, request: &Request<'_>, reply: &mut Reply<'_>) -> Answer {
+fn request(host: &mut Host<'_>, request: &Request<'_>, reply: &mut Reply<'_>) -> Answer {
     if request.endpoint.params.is_empty() {
         reply.json().array("entities");
         reply.stream(Cursor::at(0));
@@ -125,14 +134,14 @@ fn request(host: &mut Host<'_, '_>, request: &Request<'_>, reply: &mut Reply<'_>
     }
 }
 
-fn next_entity(host: &mut Host<'_, '_>, cursor: &mut Cursor, json: &mut Writer<'_>) -> Stream {
+fn next_entity(host: &mut Host<'_>, cursor: &mut Cursor, json: &mut Writer<'_>) -> Stream {
     let Some(slot) = host.parts.entities.get(cursor.item as usize) else { return end_array(json) };
     write(host.services, slot, json, "", false);
     cursor.item += 1;
     Stream::More
 }
 
-fn event(host: &mut Host<'_, '_>, event: &Event<'_>) {
+fn event(host: &mut Host<'_>, event: &Event<'_>) {
     if event.name == SET_EVENT {
         obey(host, event);
     }
@@ -140,7 +149,7 @@ fn event(host: &mut Host<'_, '_>, event: &Event<'_>) {
 
 /// Apart from [`event`], so that other events need no stack for its buffers.
 #[inline(never)]
-fn obey(host: &mut Host<'_, '_>, event: &Event<'_>) {
+fn obey(host: &mut Host<'_>, event: &Event<'_>) {
     let (mut name, mut value) = ([0; NAME_LEN], [0; 2 * TEXT_LEN]);
     let fields = json::Value::parse(event.payload.as_bytes()).and_then(|json| {
         Some((json.get("name")?.flatten(&mut name)?, json.get("value")?.flatten(&mut value)?))
@@ -160,7 +169,7 @@ fn obey(host: &mut Host<'_, '_>, event: &Event<'_>) {
 
 /// Checks a command and hands it to the entity's service. Returns the entity's id.
 #[inline(never)]
-fn set(host: &mut Host<'_, '_>, name: &str, text: &str) -> Result<u32, Fault> {
+fn set(host: &mut Host<'_>, name: &str, text: &str) -> Result<u32, Fault> {
     let mut position = 0;
     let (slot, entity) = loop {
         let slot = host.parts.entities.get(position).ok_or(Fault::Name)?;
@@ -170,13 +179,13 @@ fn set(host: &mut Host<'_, '_>, name: &str, text: &str) -> Result<u32, Fault> {
         }
     };
     let bits = entity.kind.parse(text, slot.value()).ok_or(Fault::Value(entity))?;
-    let (command, index) = (Command { id: entity.head.id, bits, text }, slot.place().0.into());
-    let service = host.services.get(index).ok_or(Fault::Name)?;
-    let outcome = service.command(&command, &mut Context::new(&mut host.env, host.parts, index));
+    let (command, owner) = (Command { id: entity.head.id, bits, text }, slot.place().0);
+    let cx = &mut Context::new(&mut host.env, host.parts, owner.into());
+    let outcome = host.services.command(owner, &command, cx).ok_or(Fault::Name)?;
     outcome.map(|()| command.id).map_err(|reason| Fault::Refused(entity, reason))
 }
 
-fn report(host: &mut Host<'_, '_>) {
+fn report(host: &mut Host<'_>) {
     let Some(slot) = host.parts.entities.take_unreported(&mut host.env) else { return };
     // Room for the longest text, were it all quotes.
     let mut buffer = [0; NAME_LEN + 2 * TEXT_LEN + 48];
@@ -193,13 +202,13 @@ enum Fault {
 }
 
 /// A fault in words, with the real choices.
-struct Cause<'a, 's> {
+struct Cause<'a> {
     fault: Fault,
     table: &'a Table,
-    services: &'a Services<'s>,
+    services: &'a dyn EntityOwners,
 }
 
-impl fmt::Display for Cause<'_, '_> {
+impl fmt::Display for Cause<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.fault {
             Fault::Name => {

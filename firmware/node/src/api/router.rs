@@ -66,8 +66,8 @@ pub struct Routes<'a, 's> {
     pub services: &'a mut Services<'s>,
 }
 
-impl<'s> Routes<'_, 's> {
-    pub fn host<'a>(&'a mut self, env: &'a mut Env<'_>) -> Host<'a, 's> {
+impl Routes<'_, '_> {
+    pub fn host<'a>(&'a mut self, env: &'a mut Env<'_>) -> Host<'a> {
         Host { env: env.reborrow(), parts: self.parts, services: self.services }
     }
 

@@ -7,7 +7,7 @@ use spore_protocol::datagram::{
 use spore_protocol::entity::SET_EVENT;
 use spore_protocol::json::{Value, strip_origin};
 
-use super::addressed::bare_name_for;
+use super::addressee::bare_name_for;
 use super::member::Member;
 use super::members::Members;
 use super::pool::Pool;

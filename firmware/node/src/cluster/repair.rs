@@ -8,7 +8,7 @@ use core::net::SocketAddrV4;
 use spore_protocol::bytes::Source;
 use spore_protocol::datagram::{AddressedName, Body, Envelope, Native};
 
-use super::addressed::name_here;
+use super::addressee::name_here;
 use super::admission::{self, SenderKind};
 use super::presence::PresenceOptions;
 use super::state::Cluster;

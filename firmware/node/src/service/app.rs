@@ -1,8 +1,10 @@
 use core::fmt;
 
-use super::description::Description;
+use super::context::Context;
+use super::entity_hooks::EntityOwners;
 use super::handlers::Service;
 use crate::base::capacity;
+use crate::entity::{Command, Entity};
 
 /// A firmware's labels and services.
 #[derive(Default)]
@@ -63,12 +65,24 @@ impl Services<'_> {
         Some(&mut **self.list.get_mut(index)?)
     }
 
-    pub fn describe(&self, index: u8) -> Option<&'static Description> {
-        Some(self.list.get(usize::from(index))?.describe())
-    }
-
     /// Whether a service or a label has been left out since the last call.
     pub fn take_overflow(&mut self) -> bool {
         core::mem::take(&mut self.is_overfull)
+    }
+}
+
+impl EntityOwners for Services<'_> {
+    fn entities(&self, service: u8) -> Option<(&'static str, &'static [&'static Entity])> {
+        let description = self.list.get(usize::from(service))?.describe();
+        Some((description.name, description.entities))
+    }
+
+    fn command(
+        &mut self,
+        service: u8,
+        command: &Command<'_>,
+        cx: &mut Context<'_>,
+    ) -> Option<Result<(), &'static str>> {
+        Some(self.get(service.into())?.command(command, cx))
     }
 }
