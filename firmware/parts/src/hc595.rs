@@ -2,10 +2,10 @@
 
 use crate::{Part, Wires};
 
-// The data sheet has no times for 3.3 V. These are the longer ones for 2 V, in nanoseconds.
-const DATA_SETUP: u64 = 100;
-const PULSE: u64 = 80;
-const CLOCK_TO_LATCH: u64 = 75;
+// TI's data sheet has no times for 3.3 V. These are for 2 V, from -40 to 85 °C, in nanoseconds.
+const DATA_SETUP: u64 = 125;
+const PULSE: u64 = 100;
+const CLOCK_TO_LATCH: u64 = 94;
 
 /// Eight outputs, which take the last eight bits at each rise of the latch.
 #[derive(Debug)]

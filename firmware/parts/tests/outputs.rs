@@ -26,9 +26,9 @@ fn load(circuit: &mut Circuit, byte: u8, pause: u64) {
 fn the_register_latches_a_byte_and_objects_to_haste() {
     let mut circuit = Circuit::new();
     let register = circuit.attach(Hc595::new(DATA, CLOCK, LATCH));
-    load(&mut circuit, 0xC5, 100);
+    load(&mut circuit, 0xC5, 125);
     assert_eq!((register.with(|it| it.outputs()), register.violations()), (0xC5, vec![]));
-    load(&mut circuit, 0x55, 99);
+    load(&mut circuit, 0x55, 124);
     assert!(register.violations()[0].contains("set-up"));
 }
 
