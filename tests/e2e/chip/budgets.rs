@@ -1,6 +1,8 @@
 //! The figures that are the same on every run.
 
-use crate::firmware::{BASE, Build, FULL, spore};
+use std::fs;
+
+use crate::firmware::{BASE, Build, FULL, repository, spore};
 
 /// What SDK v3.0.6 adds to an image, rounded up. `spore build --sdk` shows it.
 const SDK_BYTES: u64 = 221_000;
@@ -13,8 +15,22 @@ fn ram(build: &Build) -> u64 {
 
 #[test]
 #[ignore = "needs the Xtensa toolchain"]
-fn every_service_at_once_fits_28_kb_of_ram_and_430_kb_of_flash() {
-    assert!(ram(&FULL) <= 28 * 1024, "{} bytes of RAM", ram(&FULL));
+fn every_example_fits_28_kb_of_ram_on_both_targets() {
+    let folders = fs::read_dir(repository().join("examples")).unwrap().map(|it| it.unwrap().path());
+    let apps: Vec<_> = folders.filter(|folder| folder.join("Cargo.toml").exists()).collect();
+    assert!(apps.iter().any(|app| app.ends_with("full")), "{apps:?}");
+    for app in apps {
+        // An app is compiled once, for both targets and for the other tests.
+        for target in ["esp01_1m", "d1_mini"] {
+            let bytes = ram(&Build::with(&spore(), &app, target));
+            assert!(bytes <= 28 * 1024, "{} takes {bytes} bytes on {target}", app.display());
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the Xtensa toolchain"]
+fn every_service_at_once_fits_430_kb_of_flash() {
     let image = FULL.size("code") + SDK_BYTES;
     assert!(image <= 430 * 1024, "an image of {image} bytes");
 }

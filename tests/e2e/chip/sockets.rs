@@ -18,11 +18,6 @@ fn call(node: &Emulated, method: &str, target: &str) -> Value {
     reply.unwrap_or_else(|| panic!("{target} failed\n{}", node.sim.process.stderr()))
 }
 
-fn assert_fits(build: &Build) {
-    let ram = build.size("statics") + build.size("stack");
-    assert!(ram <= 28 * 1024, "{} takes {ram} bytes of RAM", build.file());
-}
-
 #[test]
 #[ignore = "needs the Xtensa toolchain and QEMU"]
 fn a_node_learns_the_time_calls_out_and_echoes_datagrams() {
@@ -58,7 +53,6 @@ fn a_node_learns_the_time_calls_out_and_echoes_datagrams() {
 #[ignore = "needs the Xtensa toolchain and QEMU"]
 fn a_saturated_line_server_leaves_the_api_and_an_update_their_room() {
     let build = Build::of("examples/line-server", "esp01_1m");
-    assert_fits(&build);
     let node = build.run();
     call(&node, "POST", "/api/config?line_server.port=0");
     let port = wait_for("a free port", || {
@@ -88,7 +82,6 @@ fn a_saturated_line_server_leaves_the_api_and_an_update_their_room() {
 #[ignore = "needs the Xtensa toolchain"]
 fn only_an_app_that_uses_sockets_or_time_links_them() {
     let timer = Build::of("examples/timer", "esp01_1m");
-    assert_fits(&timer);
     let symbols = |build: &Build| {
         let mut list = std::process::Command::new("xtensa-lx106-elf-nm");
         String::from_utf8(list.arg(build.elf(0)).output().unwrap().stdout).unwrap()
