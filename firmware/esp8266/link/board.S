@@ -63,7 +63,7 @@
     atomic 2, l16ui, s16i
     atomic 4, l32i, s32i
 
-/* Each of the next three has a section of its own, so that only an app that calls it has it. */
+/* Each of the next four has a section of its own, so that only an app that calls it has it. */
 
 /* spore_mask_interrupts() returns those that were on. Raising the CPU's level would not do: the ROM
    lowers that whenever a byte is read from flash. The cycle counter's interrupt stays as it is,
@@ -101,6 +101,27 @@
 1:  rsr.ccount a4
     sub     a4, a4, a3
     bltu    a4, a2, 1b
+    ret
+
+/* spore_store_after(&last_cycle, cycles_at_80_mhz, &{address, value}). The stand-in has its own. */
+    .section .irom0.text.store, "ax", @progbits
+    .weak   spore_store_after
+    function spore_store_after
+    l32i    a5, a4, 0
+    l32i    a4, a4, 4
+    beqz    a3, 2f
+    movi    a6, spore_dport
+    l32i    a6, a6, 0x14
+    l32i    a7, a2, 0
+    bbci    a6, 0, 1f
+    slli    a3, a3, 1
+1:  rsr.ccount a6
+    sub     a6, a6, a7
+    bltu    a6, a3, 1b
+2:  s32i    a4, a5, 0
+    memw
+    rsr.ccount a6
+    s32i    a6, a2, 0
     ret
 
     .section .iram.text, "ax", @progbits

@@ -11,6 +11,12 @@ unsafe extern "C" {
     safe fn spore_wait(cycles_at_80_mhz: u32);
 }
 
+/// The CPU cannot divide. 21/256 is a little more than the 0.08 cycles of a nanosecond.
+#[inline(always)]
+pub(crate) fn cycles(ns: u32) -> u32 {
+    (ns >> 8) * 21 + (((ns & 0xFF) * 21) >> 8) + 1
+}
+
 /// Waits, and the whole node with it. An interrupt can make a wait longer, and nothing shorter.
 #[derive(Clone, Debug)]
 pub struct Delay(pub(crate) ());
@@ -18,8 +24,7 @@ pub struct Delay(pub(crate) ());
 impl DelayNs for Delay {
     #[inline(never)]
     fn delay_ns(&mut self, ns: u32) {
-        // The CPU cannot divide. 21/256 is a little more than the 0.08 cycles of a nanosecond.
-        spore_wait((ns >> 8) * 21 + (((ns & 0xFF) * 21) >> 8) + 1);
+        spore_wait(cycles(ns));
     }
 
     #[inline(never)]

@@ -6,6 +6,7 @@ use spore_hal::Edge;
 use spore_node::sockets::Sockets;
 use spore_node::{App, Node};
 
+use crate::bus::{Line, Pacer};
 use crate::network::services::{self, HOOKS, ServiceStack};
 use crate::sdk::system::system_get_time;
 use crate::shared::Shared;
@@ -71,12 +72,13 @@ impl Device {
 
     /// An I2C bus at up to 100 kHz.
     pub fn i2c(&mut self, sda: u8, scl: u8) -> I2c {
-        I2c::new(self.open_drain(sda), self.open_drain(scl), self.delay())
+        I2c::new(Line::open_drain(sda), Line::open_drain(scl), Pacer::default())
     }
 
     /// An SPI bus in mode 0, at up to 1 MHz. `mosi` is `None` for a part that only sends.
     pub fn spi(&mut self, sck: u8, mosi: impl Into<Option<u8>>, miso: Option<u8>) -> Spi {
-        Spi::new(self.output(sck), mosi.into().map(Output::new), miso.map(Input::new), self.delay())
+        let (sck, mosi) = (Line::driven(sck), mosi.into().map(Line::driven));
+        Spi::new(sck, mosi, miso.map(Input::new), Pacer::default())
     }
 
     /// At 1 to 10,000 Hz, on any free pin but 16. It starts low.

@@ -9,6 +9,7 @@
 #![cfg(target_arch = "xtensa")]
 
 mod adc;
+mod bus;
 mod coroutine;
 mod delay;
 mod device;
@@ -42,9 +43,9 @@ pub use strip::Strip;
 pub use waveform::{Pwm, Waveform};
 
 /// An I2C bus.
-pub type I2c = spore_hal::I2c<OpenDrain, Delay>;
+pub type I2c = spore_hal::I2c<bus::Line, bus::Pacer>;
 /// An SPI bus.
-pub type Spi = spore_hal::Spi<Output, Input, Delay>;
+pub type Spi = spore_hal::Spi<bus::Line, Input, bus::Pacer>;
 
 /// The [`Board`](spore_node::board::Board). Its state is in statics, where callbacks reach it.
 struct Chip;

@@ -4,6 +4,10 @@
 pub(crate) struct Register(usize);
 
 impl Register {
+    pub(crate) const GPIO_OUT_SET: Self = Self(0x6000_0304);
+    pub(crate) const GPIO_OUT_CLEAR: Self = Self(0x6000_0308);
+    pub(crate) const GPIO_ENABLE_SET: Self = Self(0x6000_0310);
+    pub(crate) const GPIO_ENABLE_CLEAR: Self = Self(0x6000_0314);
     /// The pins' levels, and in bits 16 to 18 their levels at the last real reset.
     pub(crate) const GPIO_IN: Self = Self(0x6000_0318);
     /// The pins that have had the edge that they wait for.

@@ -189,6 +189,13 @@ void gpio_output_set(uint32_t set, uint32_t clear, uint32_t enable, uint32_t dis
     }
 }
 
+/* In place of board.S's, since QEMU has only memory where the pins' registers are. */
+void spore_store_after(uint32_t *last_cycle, uint32_t cycles, const uint32_t store[2]) {
+#define IF_AT(offset) (store[0] == PERIPHS_GPIO_BASEADDR + (offset) ? store[1] : 0)
+    gpio_output_set(IF_AT(GPIO_OUT_W1TS_ADDRESS), IF_AT(GPIO_OUT_W1TC_ADDRESS),
+                    IF_AT(GPIO_ENABLE_W1TS_ADDRESS), IF_AT(GPIO_ENABLE_W1TC_ADDRESS));
+}
+
 /* Whatever is not driven is pulled up. */
 uint32_t gpio_input_get(void) { return (high_pins | ~driven_pins) & 0xFFFF; }
 

@@ -3,12 +3,14 @@
 use core::convert::Infallible;
 use core::fmt;
 
-use embedded_hal::delay::DelayNs;
-use embedded_hal::digital::{InputPin, OutputPin};
+use embedded_hal::digital::InputPin;
 use embedded_hal::i2c::{self, ErrorKind, ErrorType, NoAcknowledgeSource, Operation};
+
+use crate::Pace;
 
 /// A line takes up to this long to rise, which is not a part stretching the clock.
 const RISE_US: u32 = 2;
+const LONGEST_STEP_US: u32 = 1000;
 /// A part that was cut off has at most an acknowledge and eight bits left to send.
 const RECOVERY_CLOCKS: u8 = 9;
 
@@ -58,19 +60,19 @@ impl i2c::Error for I2cError {
 pub struct I2c<P, D> {
     sda: P,
     scl: P,
-    delay: D,
-    low_ns: u32,
-    high_ns: u32,
+    pace: D,
+    /// How long the clock is low and high, in ticks of the pace.
+    low: u32,
+    high: u32,
     timeout_us: u32,
     /// What is left of the timeout in this transaction.
     left_us: u32,
 }
 
-impl<P: InputPin + OutputPin<Error = Infallible>, D: DelayNs> I2c<P, D> {
+impl<P: InputPin<Error = Infallible>, D: Pace<P>> I2c<P, D> {
     /// At 100 kHz, with a timeout of 10 ms.
-    pub fn new(sda: P, scl: P, delay: D) -> Self {
-        let mut bus =
-            Self { sda, scl, delay, low_ns: 0, high_ns: 0, timeout_us: 10_000, left_us: 0 };
+    pub fn new(sda: P, scl: P, pace: D) -> Self {
+        let mut bus = Self { sda, scl, pace, low: 0, high: 0, timeout_us: 10_000, left_us: 0 };
         bus.set_frequency(100_000);
         bus.release();
         bus
@@ -80,8 +82,8 @@ impl<P: InputPin + OutputPin<Error = Infallible>, D: DelayNs> I2c<P, D> {
     pub fn set_frequency(&mut self, hertz: u32) {
         let period = crate::period_ns(hertz);
         // At 400 kHz the clock must be low for 1.3 µs, which is 13/25 of the period.
-        self.high_ns = period / 25 * 12;
-        self.low_ns = period - self.high_ns;
+        let high_ns = period / 25 * 12;
+        (self.low, self.high) = (D::ticks(period - high_ns), D::ticks(high_ns));
     }
 
     /// How long parts may stretch the clock in one transaction, in all. The node waits meanwhile.
@@ -90,8 +92,8 @@ impl<P: InputPin + OutputPin<Error = Infallible>, D: DelayNs> I2c<P, D> {
     }
 
     fn release(&mut self) {
-        let Ok(()) = self.sda.set_high();
-        let Ok(()) = self.scl.set_high();
+        self.pace.set_after(0, &mut self.sda, true);
+        self.pace.set_after(0, &mut self.scl, true);
     }
 
     fn sda_is_high(&mut self) -> bool {
@@ -99,12 +101,22 @@ impl<P: InputPin + OutputPin<Error = Infallible>, D: DelayNs> I2c<P, D> {
         high
     }
 
-    fn raise_clock(&mut self) -> Result<(), I2cError> {
-        let Ok(()) = self.scl.set_high();
+    #[inline(always)]
+    fn raise_clock(&mut self, after: u32) -> Result<(), I2cError> {
+        self.pace.set_after(after, &mut self.scl, true);
+        if self.scl.is_low() == Ok(true) {
+            self.wait_for_clock()?;
+        }
+        // The clock may have risen only now.
+        self.pace.pause(0);
+        Ok(())
+    }
+
+    fn wait_for_clock(&mut self) -> Result<(), I2cError> {
         let mut waited_us = 0;
         while self.scl.is_low() == Ok(true) {
             // Growing steps keep the loop's own time, which is not counted, a small share.
-            let mut step_us = 1 + waited_us / 8;
+            let mut step_us = (1 + waited_us / 8).min(LONGEST_STEP_US);
             if waited_us >= RISE_US {
                 if self.left_us == 0 {
                     return Err(I2cError::Timeout);
@@ -112,19 +124,17 @@ impl<P: InputPin + OutputPin<Error = Infallible>, D: DelayNs> I2c<P, D> {
                 step_us = step_us.min(self.left_us);
                 self.left_us -= step_us;
             }
-            self.delay.delay_us(step_us);
+            self.pace.pause(D::ticks(step_us * 1000));
             waited_us += step_us;
         }
         Ok(())
     }
 
-    /// One clock pulse, which ends with SCL high. Returns the level of SDA.
+    /// One clock pulse, which ends as SCL has risen. Returns the level of SDA.
     fn clock(&mut self, sda: bool) -> Result<bool, I2cError> {
-        let Ok(()) = self.scl.set_low();
-        let Ok(()) = self.sda.set_state(sda.into());
-        self.delay.delay_ns(self.low_ns);
-        self.raise_clock()?;
-        self.delay.delay_ns(self.high_ns);
+        self.pace.set_after(self.high, &mut self.scl, false);
+        self.pace.set_after(0, &mut self.sda, sda);
+        self.raise_clock(self.low)?;
         Ok(self.sda_is_high())
     }
 
@@ -152,11 +162,10 @@ impl<P: InputPin + OutputPin<Error = Infallible>, D: DelayNs> I2c<P, D> {
     /// A part that was sending when the chip restarted holds SDA until it has had its clocks. The
     /// start condition that follows then resets it.
     fn free_bus(&mut self) -> Result<(), I2cError> {
-        self.raise_clock()?;
+        self.raise_clock(0)?;
         if self.sda_is_high() {
             return Ok(());
         }
-        self.delay.delay_ns(self.high_ns);
         for _ in 0..RECOVERY_CLOCKS {
             if self.clock(true)? {
                 return Ok(());
@@ -166,17 +175,15 @@ impl<P: InputPin + OutputPin<Error = Infallible>, D: DelayNs> I2c<P, D> {
     }
 
     fn start(&mut self, address: u8, reads: bool) -> Result<(), I2cError> {
-        self.delay.delay_ns(self.low_ns);
-        let Ok(()) = self.sda.set_low();
-        self.delay.delay_ns(self.high_ns);
+        self.pace.set_after(self.low, &mut self.sda, false);
         self.send(address << 1 | u8::from(reads), I2cError::NoAnswer)
     }
 
     fn stop(&mut self) -> Result<(), I2cError> {
         self.send_bit(false)?;
-        let Ok(()) = self.sda.set_high();
+        self.pace.set_after(self.high, &mut self.sda, true);
         // SDA must have risen before the next transaction looks at it.
-        self.delay.delay_us(RISE_US);
+        self.pace.pause(D::ticks(RISE_US * 1000));
         Ok(())
     }
 
@@ -224,7 +231,7 @@ impl<P, D> ErrorType for I2c<P, D> {
     type Error = I2cError;
 }
 
-impl<P: InputPin + OutputPin<Error = Infallible>, D: DelayNs> i2c::I2c for I2c<P, D> {
+impl<P: InputPin<Error = Infallible>, D: Pace<P>> i2c::I2c for I2c<P, D> {
     fn transaction(
         &mut self,
         address: u8,

@@ -8,12 +8,15 @@
 
 mod debounce;
 mod i2c;
+mod pace;
 mod spi;
 mod waveform;
 
 #[doc(hidden)]
 pub use debounce::Debounce;
 pub use i2c::{I2c, I2cError};
+#[doc(hidden)]
+pub use pace::Pace;
 pub use spi::Spi;
 pub use waveform::Step;
 #[doc(hidden)]

@@ -13,7 +13,7 @@ fn an_app_with_each_kind_of_pin_runs_with_nothing_attached() {
     let node = Build::of("tests/e2e/chip/signals", "esp01_1m").run();
     for (method, route, reply) in [
         ("POST", "dht22", json!({"available": false})),
-        ("POST", "spi?word=85", json!({"word": 0xFFFF})),
+        ("POST", "spi?word=53248", json!({"word": 0xFFFF})),
         ("POST", "pwm?channel=0&duty=1000", json!({})),
         ("POST", "delay?mhz=160&ns=100000", json!({})),
         ("GET", "pulses", json!({"pulses": 0, "overruns": 0, "contact": 0})),

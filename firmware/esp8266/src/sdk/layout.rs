@@ -43,7 +43,7 @@ macro_rules! assumptions {
 
 #[used]
 #[unsafe(link_section = ".spore.assumptions")]
-static ASSUMPTIONS: [Assumption; 136] = assumptions! {
+static ASSUMPTIONS: [Assumption; 140] = assumptions! {
     sizes {
         err_t = "err_t",
         ip_addr_t = "ip_addr_t",
@@ -91,6 +91,10 @@ static ASSUMPTIONS: [Assumption; 136] = assumptions! {
         TCP_MSS TCP_SND_BUF TCP_SND_QUEUELEN SYN_RCVD ESTABLISHED CLOSE_WAIT TCP_PRIO_MIN
     }
     registers {
+        Register::GPIO_OUT_SET => "PERIPHS_GPIO_BASEADDR + GPIO_OUT_W1TS_ADDRESS",
+        Register::GPIO_OUT_CLEAR => "PERIPHS_GPIO_BASEADDR + GPIO_OUT_W1TC_ADDRESS",
+        Register::GPIO_ENABLE_SET => "PERIPHS_GPIO_BASEADDR + GPIO_ENABLE_W1TS_ADDRESS",
+        Register::GPIO_ENABLE_CLEAR => "PERIPHS_GPIO_BASEADDR + GPIO_ENABLE_W1TC_ADDRESS",
         Register::GPIO_IN => "PERIPHS_GPIO_BASEADDR + GPIO_IN_ADDRESS",
         Register::GPIO_STATUS => "PERIPHS_GPIO_BASEADDR + GPIO_STATUS_ADDRESS",
         Register::GPIO_STATUS_CLEAR => "PERIPHS_GPIO_BASEADDR + GPIO_STATUS_W1TC_ADDRESS",

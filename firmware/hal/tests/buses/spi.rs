@@ -69,5 +69,6 @@ fn without_miso_it_reads_zeros_and_runs_at_a_megahertz() {
     let mut bus = Spi::new(bench.output(SCK), bench.output(MOSI), None::<Pin>, bench.clone());
     let mut bytes = [0xFF; 2];
     let (_, took) = bench.timed(|| bus.read(&mut bytes));
-    assert_eq!((bytes, took), ([0; 2], 16 * US));
+    // Half a period follows the last edge.
+    assert_eq!((bytes, took), ([0; 2], 16 * US + US / 2));
 }

@@ -27,10 +27,15 @@ pub fn spi(site: &Site<'_>) {
     });
     bench.assert_no_violation_until(bench.now());
     let clocks = bench.record().pulses(14, true, Duration::ZERO..bench.now());
-    let mut periods: Vec<_> = clocks.windows(2).map(|two| two[1].start - two[0].start).collect();
-    periods.sort_unstable();
-    let kilohertz = 1_000_000 / periods[periods.len() / 2];
-    site.workshop.figures.least("SPI: the median clock at 1 MHz, kHz", kilohertz);
+    // Each exchange has 16 clocks. Reads and writes take turns.
+    for (first, figure) in
+        ["SPI: reads at 1 MHz, kHz", "SPI: writes at 1 MHz, kHz"].into_iter().enumerate()
+    {
+        let exchanges = clocks[clocks.len() % 16..].chunks(16).skip(first).step_by(2);
+        let mut lengths: Vec<_> = exchanges.map(|it| it[15].start - it[0].start).collect();
+        lengths.sort_unstable();
+        site.workshop.figures.least(figure, 15_000_000 / lengths[lengths.len() / 2]);
+    }
 }
 
 pub fn delays(site: &Site<'_>) {
