@@ -2,7 +2,8 @@
 
 #![cfg_attr(target_arch = "xtensa", no_std, no_main)]
 
-use onewire::{DS18B20, OneWire, Sensor as _};
+use onewire::OneWire;
+use onewire::ds18b20::Command::{Convert, ReadScratchpad};
 use spore_app::embedded_hal::digital::OutputPin;
 use spore_app::entity::{BinarySensor, Command, Number, Sensor};
 use spore_app::{
@@ -17,7 +18,8 @@ const RELAY: u8 = 12;
 const HYSTERESIS: f32 = 0.5;
 /// So many failures in a row make the temperature unavailable.
 const MOST_FAILURES: u8 = 3;
-const READ_ROM: u8 = 0x33;
+/// Addresses whichever sensor is on the wire, so that it can be swapped.
+const SKIP_ROM: u8 = 0xCC;
 /// What a DS18B20 reads when it has lost power since it was told to measure.
 const AT_POWER_ON: f32 = 85.0;
 
@@ -30,49 +32,43 @@ const SAVED: Setting = Setting::decimal("thermostat.set_point", 5.0, 30.0, 20.0)
 static DESCRIPTION: Description = Description::new("thermostat")
     .entities(&[&TEMPERATURE, &HEATING, &SET_POINT])
     .settings(&[SAVED])
-    // A measurement takes 750 ms, so one run starts it and the next fetches it.
+    // A measurement takes 750 ms, so each run fetches what the one before started.
     .tasks(&[Task::every("thermostat", 1000)]);
 
 struct Thermostat {
     wire: OneWire<OpenDrain>,
     delay: Delay,
     relay: Output,
-    measuring: Option<DS18B20>,
+    is_measuring: bool,
     failures: u8,
     temperature: Option<f32>,
     heating: bool,
 }
 
-// 1-Wire's bits are pulses of a few microseconds, so each exchange keeps interrupts out.
 impl Thermostat {
-    /// Asks for the address each time, so that the sensor can be swapped.
-    fn start_measuring(&mut self) -> Option<DS18B20> {
-        let (wire, delay) = (&mut self.wire, &mut self.delay);
-        let (mut address, mut done) = ([0; 8], [0]);
-        critical_section::with(|_| {
-            wire.reset(delay).ok()?;
-            wire.write_bytes(delay, &[READ_ROM]).ok()?;
-            wire.read_bytes(delay, &mut address).ok()
-        })?;
-        let sensor = DS18B20::new(onewire::Device { address }).ok()?;
-        critical_section::with(|_| {
-            sensor.start_measurement(wire, delay).ok()?;
-            // A sensor at work answers zeros. Reading also frees the line, which the driver left low.
-            wire.read_bytes(delay, &mut done).ok()
-        })?;
-        (done == [0]).then_some(sensor)
-    }
-
-    fn fetch(&mut self, sensor: DS18B20) -> Option<f32> {
-        critical_section::with(|_| sensor.read_measurement(&mut self.wire, &mut self.delay).ok())
-            .filter(|&degrees| degrees != AT_POWER_ON)
-    }
-
-    fn note(&mut self, reading: Option<f32>) {
-        self.failures = if reading.is_some() { 0 } else { self.failures.saturating_add(1) };
-        if reading.is_some() || self.failures >= MOST_FAILURES {
-            self.temperature = reading;
+    /// A bit is a pulse of a few microseconds, so interrupts are let in only between bytes.
+    fn ask<const N: usize>(&mut self, command: u8) -> Option<[u8; N]> {
+        let (wire, delay, mut reply) = (&mut self.wire, &mut self.delay, [0; N]);
+        wire.reset(delay).ok()?;
+        for (index, byte) in reply.chunks_mut(1).enumerate() {
+            let Ok(()) = critical_section::with(|_| {
+                // The driver leaves the line low after a write, so a read must follow at once.
+                if index == 0 {
+                    wire.write_bytes(delay, &[SKIP_ROM, command])?;
+                }
+                wire.read_bytes(delay, byte)
+            });
         }
+        Some(reply)
+    }
+
+    fn fetch(&mut self) -> Option<f32> {
+        let [data @ .., crc] = self.ask::<9>(ReadScratchpad as u8)?;
+        onewire::ensure_correct_rcr8::<()>(&onewire::Device { address: [0; 8] }, &data, crc)
+            .ok()?;
+        let degrees = f32::from(i16::from_le_bytes([data[0], data[1]])) / 16.0;
+        // A shorted line reads as zeros, whose CRC is right.
+        (data != [0; 8] && degrees != AT_POWER_ON).then_some(degrees)
     }
 
     fn control(&mut self, cx: &mut Context<'_>) {
@@ -96,14 +92,12 @@ impl Service for Thermostat {
     }
 
     fn run_task(&mut self, _: &Task, cx: &mut Context<'_>) {
-        if let Some(sensor) = self.measuring.take() {
-            let reading = self.fetch(sensor);
-            self.note(reading);
-        } else {
-            self.measuring = self.start_measuring();
-            if self.measuring.is_none() {
-                self.note(None);
-            }
+        let reading = if self.is_measuring { self.fetch() } else { None };
+        // A sensor at work answers zeros.
+        self.is_measuring = self.ask(Convert as u8) == Some([0]);
+        self.failures = if reading.is_some() { 0 } else { self.failures.saturating_add(1) };
+        if reading.is_some() || self.failures >= MOST_FAILURES {
+            self.temperature = reading;
         }
         self.control(cx);
     }
@@ -134,7 +128,7 @@ fn app(device: &mut Device) {
         wire: OneWire::new(device.open_drain(SENSOR), true),
         delay: device.delay(),
         relay: device.output(RELAY),
-        measuring: None,
+        is_measuring: false,
         failures: 0,
         temperature: None,
         heating: false,

@@ -45,7 +45,7 @@ fn it_switches_half_a_degree_either_side_of_the_set_point() {
     }
     assert_eq!(sensor.violations(), [""; 0]);
     let longest = cluster[0].native().running().longest_turn();
-    assert!(longest < Duration::from_millis(14), "{longest:?}");
+    assert!(longest < Duration::from_millis(10), "{longest:?}");
 }
 
 #[test]

@@ -50,6 +50,7 @@ pub const SCENARIOS: &[Scenario] = &[
     row("pixelstream", Pixelstream, pixels::stream, "Frames of 16 x 16 pixels reach the pin, while the API answers"),
     row("pins-weather", Weather, sensors::weather, "A BME280 and a DHT22 are read under load, and their faults survived"),
     row("pins-thermostat", Thermostat, sensors::thermostat, "The same, of a DS18B20"),
+    row("pins-ds18b20", Signals, sensors::ds18b20, "A DS18B20 is read by its address, under load"),
     row("pins-spi", Signals, signals::spi, "Registers of a BME280 are written and read by SPI, under load"),
     row("pins-delays", Signals, signals::delays, "Delays are right at 80 and 160 MHz"),
     row("pins-pwm", Signals, signals::pwm, "Two channels keep their frequency and duty, under load and in an upload"),

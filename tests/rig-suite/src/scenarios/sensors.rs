@@ -67,7 +67,7 @@ pub fn thermostat(site: &Site<'_>) {
     bench.under_load(|| {
         bench.part(4, "temperature 0");
         wait_for(Some(0.0), LIMIT);
-        // The example hides a failed reading. But each takes 2 s, so the next would be too late.
+        // The example hides a failed reading. But a change takes 2 s to show, so the next would be too late.
         for degrees in [19.5, -10.5, 20.5, 125.0, -55.0, 0.5, 21.0, -0.5, 63.5, 18.0] {
             bench.part(4, &format!("temperature {degrees}"));
             wait_for(Some(degrees), Duration::from_millis(2800));
@@ -88,6 +88,21 @@ pub fn thermostat(site: &Site<'_>) {
     }
     figures.most(FAULTY_TURN, bench.node.rig.stats().longest_turn_ms);
     bench.assert_never_restarted();
+}
+
+/// By the driver's own type for the part, which `thermostat` does without.
+pub fn ds18b20(site: &Site<'_>) {
+    let bench = Bench::new(site, App::Signals, &["ds18b20:4"]);
+    let read = || bench.node.call("POST /signals/ds18b20")["sixteenths"].clone();
+    bench.under_load(|| {
+        for (degrees, sixteenths) in [(25.0625, "401"), (-10.125, "-162"), (125.0, "2000")] {
+            bench.part(4, &format!("temperature {degrees}"));
+            read();
+            bench.run_for(Duration::from_millis(800));
+            assert_eq!(read(), sixteenths);
+        }
+    });
+    bench.assert_no_violation_until(bench.now());
 }
 
 /// The rig's commands that bring and end each: no part, a wrong checksum, a line shorted to ground.
