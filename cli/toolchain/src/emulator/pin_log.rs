@@ -8,11 +8,16 @@ const MOST_CHANGES: u32 = 8;
 #[derive(Default)]
 pub(super) struct PinLog {
     changes: BTreeMap<u32, u32>,
+    levels: BTreeMap<u32, bool>,
 }
 
 impl PinLog {
     /// Nothing for the pin of a bus, which would bury the serial log.
     pub fn line(&mut self, pin: u32, is_high: bool) -> Option<String> {
+        // An open-drain pin reports only its lows, so its level repeats.
+        if self.levels.insert(pin, is_high) == Some(is_high) {
+            return None;
+        }
         let changes = self.changes.entry(pin).or_default();
         if *changes > MOST_CHANGES {
             return None;
@@ -40,6 +45,8 @@ mod tests {
         for _ in 0..20 {
             bus.extend((0..50).filter_map(|edge| log.line(5, edge % 2 == 0)));
             assert_eq!(log.line(12, true).as_deref(), Some("pin 12 high"));
+            assert_eq!(log.line(12, false).as_deref(), Some("pin 12 low"));
+            assert_eq!(log.line(12, false), None);
             log.chip_sleeps();
         }
         assert_eq!(bus.len(), 9);
