@@ -24,8 +24,9 @@ use crate::sdk::wifi::STATION_IF;
 use crate::shared::Shared;
 use crate::{coroutine, radio};
 
-/// Takes the place of the public name server that the SDK starts with, until DHCP names one. The SDK
-/// does not take 0.0.0.0.
+/// The SDK starts with this public one.
+const SDK_NAME_SERVER: Ipv4Addr = Ipv4Addr::new(208, 67, 222, 222);
+/// Takes its place until DHCP names one. The SDK does not take 0.0.0.0.
 const NO_NAME_SERVER: ip_addr_t = ip_addr_t(u32::MAX);
 
 pub(crate) struct Hooks {
@@ -56,7 +57,7 @@ pub(crate) fn sockets() -> Sockets<ServiceStack> {
             tcp::flush()
         },
     };
-    if HOOKS.replace(Some(hooks)).is_none() && radio::subnet(STATION_IF).is_none() {
+    if HOOKS.replace(Some(hooks)).is_none() && Ipv4Addr::from(dns_getserver(0)) == SDK_NAME_SERVER {
         dns_setserver(0, &mut { NO_NAME_SERVER });
     }
     Sockets::new(STACK)
