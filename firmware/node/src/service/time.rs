@@ -156,6 +156,9 @@ impl fmt::Display for TimeOfDay {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
     use super::*;
 
     const BERLIN: &str = "CET-1CEST,M3.5.0,M10.5.0/3";
@@ -168,12 +171,12 @@ mod tests {
     }
 
     /// When the span starts and ends, within three hours of `change`.
-    fn switches(change: u64, from: &str, until: &str) -> Vec<String> {
+    fn switches(rule: &str, change: u64, from: &str, until: &str) -> Vec<String> {
         let [from, until] = [from, until].map(|text| TimeOfDay::parse(text).unwrap());
-        let is_on = |second| at(second, BERLIN).is_between(from, until);
+        let is_on = |second| at(second, rule).is_between(from, until);
         let seconds = (change - 10_800..change + 10_800).step_by(60);
         let changes = seconds.filter(|second| is_on(*second) != is_on(second - 1));
-        changes.map(|second| at(second, BERLIN).to_string()[11..].to_owned()).collect()
+        changes.map(|second| at(second, rule).to_string()[11..].to_owned()).collect()
     }
 
     #[test]
@@ -197,12 +200,62 @@ mod tests {
 
     #[test]
     fn a_span_starts_and_ends_once_whatever_the_clock_does() {
+        let switches = |change, from, until| switches(BERLIN, change, from, until);
         assert_eq!(switches(SPRING, "23:30", "00:30"), ["23:30:00+01:00", "00:30:00+01:00"]);
         assert_eq!(switches(SPRING, "02:30", "04:00"), ["03:00:00+02:00", "04:00:00+02:00"]);
         assert_eq!(switches(SPRING, "01:00", "02:30"), ["01:00:00+01:00", "03:00:00+02:00"]);
         assert_eq!(switches(AUTUMN, "01:00", "02:30"), ["01:00:00+02:00", "02:30:00+02:00"]);
         assert_eq!(switches(AUTUMN, "02:30", "03:00"), ["02:30:00+02:00", "03:00:00+01:00"]);
         assert_eq!(switches(AUTUMN, "02:30", "02:30"), [""; 0]);
+    }
+
+    #[test]
+    fn so_it_does_where_the_clocks_change_at_midnight_in_the_south() {
+        let switches = |change, from, until| {
+            switches("<-04>4<-03>,M9.1.6/24,M4.1.6/24", change, from, until).join(" ")
+        };
+        // Santiago in 2031: 6 April at 03:00 UTC, and 7 September at 04:00.
+        let (back, forward) = (1_933_210_800, 1_946_520_000);
+        assert_eq!(switches(back, "23:30", "00:00"), "23:30:00-03:00 00:00:00-04:00");
+        assert_eq!(switches(back, "22:00", "23:15"), "22:00:00-03:00 23:15:00-03:00");
+        assert_eq!(switches(forward, "23:30", "00:30"), "23:30:00-04:00 01:00:00-03:00");
+        assert_eq!(switches(forward, "00:00", "02:00"), "01:00:00-03:00 02:00:00-03:00");
+    }
+
+    /// Near enough to a rule that many are taken, with each number up to its limit and past it.
+    fn rule() -> impl Strategy<Value = String> {
+        let offset = "[+-]?(0|1|12|24|25)(:(00|59)(:59)?)?";
+        let day = "(J(0|1|59|60|365|366)|0|59|365|366|M(1|2|12|13)[.][1-5][.][0-6])";
+        let change = format!(",{day}(/-?(0|2|24|167|168)(:59:59)?)?");
+        let name = "([A-Z]{3,4}|<[-+0-9A-Z]{2,36}>)";
+        let pattern = format!("{name}{offset}({name}({offset})?{change}{change})?|[ -~]{{0,64}}");
+        proptest::string::string_regex(&pattern).unwrap()
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            cases: 4000,
+            rng_seed: RngSeed::Fixed(4210),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn any_rule_gives_a_time_even_around_new_year(
+            rule in rule(),
+            year in 50..130_u64,
+            from_new_year in prop_oneof![-700_000..700_000_i64, 0..31_556_952_i64],
+            anything in 0..1_u64 << 56,
+        ) {
+            let time = at((year * 31_556_952).strict_add_signed(from_new_year), &rule);
+            prop_assert!(time.utc_offset().abs() <= 26 * 3600);
+            prop_assert_eq!(time.to_string().len(), "2031-03-30T03:00:00+02:00".len());
+            // The first moment, the last that has a date, and whatever a service may set.
+            for unix_ms in [0, Timestamp::MAX.as_second() as u64 * 1000 - 1000, anything] {
+                let time = Time::new(unix_ms, rule.as_bytes());
+                prop_assert!(time.is_none_or(|time| time.date().0 <= 9999));
+            }
+        }
     }
 
     #[test]

@@ -64,24 +64,9 @@ impl<S: Stack> Exchange<S> {
         while let Some((len, from)) = self.socket.receive(&mut packet) {
             let Some(sent) = self.sent.filter(|_| from == self.server) else { continue };
             let reply = Packet { bytes: Cell::new(packet), len, server };
-            match at_once(sntpc::sntp_process_response(server, &reply, clock, sent)) {
-                Ok(time) if time.seconds < LAST_SECOND => {
-                    let fraction = sntpc::fraction_to_milliseconds(time.seconds_fraction);
-                    let way_back = (time.roundtrip / 1000).min(waited) / 2;
-                    return Ok(Some(time.seconds * 1000 + u64::from(fraction) + way_back));
-                }
-                // Anybody could have sent these, so the server's reply may yet come.
-                Err(Error::IncorrectOriginTimestamp | Error::IncorrectPayload) => {
-                    self.fault = Fault::Garbled
-                }
-                Err(Error::KissOfDeath(KissOfDeathCode::Deny | KissOfDeathCode::Rstr)) => {
-                    return Err(Fault::Denied);
-                }
-                Err(Error::KissOfDeath(KissOfDeathCode::Rate)) => return Err(Fault::TooOften),
-                Err(Error::IncorrectMode | Error::IncorrectResponseVersion) => {
-                    return Err(Fault::Garbled);
-                }
-                _ => return Err(Fault::Unsynchronised),
+            match read_reply(&reply, sent, clock, waited) {
+                Ok(None) => self.fault = Fault::Garbled,
+                result => return result,
             }
         }
         if waited >= PATIENCE_MS {
@@ -96,6 +81,29 @@ impl<S: Stack> Exchange<S> {
             }
         }
         Ok(None)
+    }
+}
+
+/// `None` if anybody could have sent it, so that the server's reply may yet come.
+fn read_reply(
+    reply: &Packet,
+    sent: SendRequestResult,
+    clock: NtpContext<Pretended>,
+    waited: u64,
+) -> Result<Option<u64>, Fault> {
+    match at_once(sntpc::sntp_process_response(reply.server, reply, clock, sent)) {
+        Ok(time) if time.seconds < LAST_SECOND => {
+            let fraction = sntpc::fraction_to_milliseconds(time.seconds_fraction);
+            let way_back = (time.roundtrip / 1000).min(waited) / 2;
+            Ok(Some(time.seconds * 1000 + u64::from(fraction) + way_back))
+        }
+        Err(Error::IncorrectOriginTimestamp | Error::IncorrectPayload) => Ok(None),
+        Err(Error::KissOfDeath(KissOfDeathCode::Deny | KissOfDeathCode::Rstr)) => {
+            Err(Fault::Denied)
+        }
+        Err(Error::KissOfDeath(KissOfDeathCode::Rate)) => Err(Fault::TooOften),
+        Err(Error::IncorrectMode | Error::IncorrectResponseVersion) => Err(Fault::Garbled),
+        _ => Err(Fault::Unsynchronised),
     }
 }
 
@@ -152,5 +160,54 @@ impl fmt::Display for Fault {
             Self::TooOften => "the server wants to be asked less often",
             Self::Denied => "the server refuses this node; choose another time.server",
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    /// Seconds from 1900 to 1970.
+    const EPOCH: u64 = 2_208_988_800;
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            cases: 4000,
+            rng_seed: RngSeed::Fixed(4210),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn any_reply_gives_its_own_time_or_none(
+            secret: u32,
+            waited in 0..PATIENCE_MS,
+            stamps: [u64; 2],
+            damage in prop::collection::vec((0..PACKET_LEN, any::<u8>()), 0..4),
+        ) {
+            let clock = |waited: u64| NtpContext::new(Pretended(u64::from(secret) + waited * 1000));
+            let server = SocketAddr::from(([127, 0, 0, 1], 123));
+            let packet = Packet { bytes: Cell::new([0; _]), len: PACKET_LEN, server };
+            let sent = at_once(sntpc::sntp_send_request(server, &packet, clock(0))).unwrap();
+            let (question, mut reply) = (packet.bytes.get(), [0; PACKET_LEN]);
+            reply[..2].copy_from_slice(&[0x24, 2]);
+            reply[24..32].copy_from_slice(&question[40..]);
+            reply[32..].copy_from_slice(stamps.map(u64::to_be_bytes).as_flattened());
+            damage.iter().for_each(|&(at, byte)| reply[at] = byte);
+            packet.bytes.set(reply);
+
+            let second = u32::from_be_bytes(*reply[40..].first_chunk().unwrap());
+            let second = u64::from(second.wrapping_sub(EPOCH as u32));
+            if let Ok(Some(unix_ms)) = read_reply(&packet, sent, clock(waited), waited) {
+                prop_assert_eq!(&reply[24..32], &question[40..]);
+                prop_assert!((second * 1000..=second * 1000 + 1000 + waited / 2).contains(&unix_ms));
+            } else {
+                // From the first day of 2020, or soon after it.
+                prop_assert!(!damage.is_empty() || !(1_578_000_000..LAST_SECOND).contains(&second));
+            }
+        }
     }
 }
