@@ -56,21 +56,37 @@ struct tcp_pcb *tcp_new(void) {
     return link->pcb = pcb;
 }
 
-/* Many nodes share the runner's address, so the first listener, the API's, gets the runner's port. */
-err_t tcp_bind(struct tcp_pcb *pcb, ip_addr_t *address, uint16_t port) {
-    RULE_IN_RAM(address);
-    struct link *link = link_of(pcb);
-    pcb->local_port = machine.port;
-    if (!listener) return ERR_OK;
+/* The SDK's lwIP is built without SO_REUSE, so even a closed connection keeps its port. */
+static bool is_held(uint16_t port) {
+    for (struct tcp_pcb *pcb = tcp_tw_pcbs; pcb; pcb = pcb->next) {
+        if (pcb->local_port == port) return true;
+    }
+    for (struct link *link = links; link < links + MAX_LINKS; link++) {
+        if (link->pcb && link->pcb->local_port == port) return true;
+    }
+    return false;
+}
+
+static bool open_runners_port(struct tcp_pcb *pcb, uint16_t port) {
     RULE(context == TASK, "a callback must not open a port");
     send(TCP_LISTEN, port, 0, NULL, 0);
     pcb->local_port = receive(NULL, 0).a;
-    link->has_port = pcb->local_port;
-    return link->has_port ? ERR_OK : ERR_USE;
+    return link_of(pcb)->has_port = pcb->local_port;
 }
 
-/* Like lwIP's, it frees the pcb that it is given. */
+/* Many nodes share the runner's address, so the first listener, the API's, gets the runner's port. */
+err_t tcp_bind(struct tcp_pcb *pcb, ip_addr_t *address, uint16_t port) {
+    RULE_IN_RAM(address);
+    if (!listener) {
+        link_of(pcb)->pcb->local_port = machine.port;
+        return ERR_OK;
+    }
+    return !(port && is_held(port)) && open_runners_port(pcb, port) ? ERR_OK : ERR_USE;
+}
+
+/* Like lwIP's, it frees the pcb that it is given, and does not ask whether that was bound. */
 struct tcp_pcb *tcp_listen_with_backlog(struct tcp_pcb *pcb, uint8_t backlog) {
+    if (listener && !link_of(pcb)->has_port && !open_runners_port(pcb, pcb->local_port)) return NULL;
     struct tcp_pcb *replacement = tcp_new();
     if (!replacement) return NULL;
     replacement->local_port = pcb->local_port;

@@ -116,6 +116,12 @@ pub fn line_server(site: &Site<'_>) {
         assert_eq!(reply, format!("{},OK\r\n{field}", reply.len()));
     };
     echo(2035);
+    // lwIP still remembers that connection, which must not keep the port taken.
+    for port in [LINE_PORT + 1, LINE_PORT] {
+        node.call(&format!("POST /api/config?line_server.port={port}"));
+        let is_open = || ask((node.ip, port).into(), b"ECHO\r\n\r\n").ok();
+        node.rig.wait("the new port", ANSWER_LIMIT, is_open);
+    }
     assert!(ask(address, &[b'A'; 20_000]).unwrap().contains(",FAIL\r\n"));
     thread::scope(|scope| (0..12).for_each(|len| _ = scope.spawn(move || echo(len * 100))));
     let at_rest = node.status()["freeHeap"].as_u64().unwrap();

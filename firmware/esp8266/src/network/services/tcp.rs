@@ -48,8 +48,13 @@ pub(super) fn listen(listener: usize, port: u16) -> Result<u16, SocketError> {
     // SAFETY: the pcb is new. Listening replaces it if it succeeds, and otherwise closing frees it.
     unsafe {
         let is_bound = tcp_bind(pcb, &mut ip_addr_t::default(), port) == ERR_OK;
+        if !is_bound {
+            // lwIP refuses a port that an earlier listener's callers use, even for two minutes after
+            // they have left. It listens there all the same, and the engine knows that no other does.
+            (*pcb).local_port = port;
+        }
         let port = (*pcb).local_port;
-        let listening = if is_bound { tcp_listen_with_backlog(pcb, 1) } else { null_mut() };
+        let listening = tcp_listen_with_backlog(pcb, 1);
         if listening.is_null() {
             tcp_close(pcb);
             return Err(if is_bound { SocketError::Busy } else { SocketError::PortInUse });

@@ -1,4 +1,5 @@
-//! The clock, and a service that uses each kind of socket on request.
+//! The clock, and a service that uses each kind of socket on request. Pixelstream is here because on
+//! the chip it sees each packet before lwIP does, as the sockets do.
 
 #![cfg_attr(target_arch = "xtensa", no_std, no_main)]
 
@@ -8,7 +9,7 @@ mod tests;
 use core::net::SocketAddrV4;
 
 use spore_app::*;
-use spore_services::Clock;
+use spore_services::{Clock, PixelStream};
 
 const DIAL: Endpoint = Endpoint::post("/dialer/dial").params(&[
     Param::text("host").required(),
@@ -36,7 +37,8 @@ fn app(device: &mut Device) {
         ports: None,
         held: [const { None }; 4],
     };
-    device.run(App::new().service(&mut clock).service(&mut dialer));
+    let mut pixels = PixelStream::new(device.strip(2));
+    device.run(App::new().service(&mut clock).service(&mut dialer).service(&mut pixels));
 }
 
 struct Dialer {
