@@ -222,7 +222,7 @@ fn events_command_entities_and_tell_of_each_new_value() {
 fn nodes_in_one_process_have_their_own_values_and_obey_a_peer() {
     let options = options();
     let [one, other] = [(); 2].map(|()| Node::start(&options, greenhouse::app));
-    one.api.wait_for_members(2);
+    other.api.wait_for_members(2);
     one.api
         .post("/api/cluster/event", r#"event=entity/set&payload={"name":"mode","value":"none"}"#);
     wait_until("the peer to obey", || value(other.api, "mode") == "none");

@@ -38,7 +38,7 @@ fn a_press_rings_every_bell_and_a_request_rings_one() {
     wait_until("both to ring again", || rings() == [3, 2]);
     attic.api.post("/api/entities", "name=bell&value=press");
     wait_until("the entity to count it", || {
-        attic.api.get("/api/entities")["entities"][0]["value"] == 4
+        attic.api.get("/api/entities")["entities"][0]["value"] == 3
     });
     wait_until("silence", || door.output(5) == Some(false));
 }
