@@ -1,6 +1,7 @@
 //! What entities of every kind have in common.
 
 use core::fmt;
+use core::panic::RefUnwindSafe;
 
 use spore_protocol::entity::is_name;
 use spore_protocol::json::Writer;
@@ -61,7 +62,9 @@ impl<K: ?Sized> fmt::Debug for Entity<K> {
 ///
 /// Every value but a text is kept as 64 bits, whose meaning is the kind's own.
 #[allow(unused_variables)]
-pub trait Kind: Sync {
+///
+/// The bounds are what a `Description`, which holds entities, promises its users.
+pub trait Kind: Sync + RefUnwindSafe {
     fn name(&self) -> &'static str;
 
     /// The bits that a new entity's slot starts with. `None` if the table lacks room for it.
