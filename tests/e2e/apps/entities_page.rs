@@ -14,7 +14,7 @@ const NOTE: &str = "document.getElementById('note').textContent";
 const MARKUP: &str = "<img src=x onerror=window.ran=1>";
 
 fn open(node: &Node) -> Browser {
-    let mut page = Browser::open(&format!("http://{}/", node.address()));
+    let mut page = Browser::open(&format!("http://{}/entities", node.address()));
     page.wait_until(&shows("air", "21.5 °C"));
     page
 }
