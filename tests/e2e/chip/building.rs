@@ -30,12 +30,13 @@ fn an_sdk_whose_headers_disagree_is_refused() {
     let libraries = ["main", "pp", "net80211", "phy", "wpa", "crypto", "lwip", "gcc"];
     libraries.iter().for_each(|name| _ = spore.write(&format!("sdk/lib/lib{name}.a"), ""));
     spore.write("sdk/ld/eagle.rom.addr.v6.ld", "");
-    for name in ["igmp", "tcp", "tcp_impl", "udp"] {
-        spore.write(&format!("sdk/third_party/include/lwip/{name}.h"), "");
-    }
-    spore.write("sdk/third_party/include/netif/etharp.h", "");
-    for name in ["espconn", "mem", "osapi", "upgrade", "user_interface", "version"] {
-        spore.write(&format!("sdk/include/{name}.h"), "");
+    let includes = fs::read_to_string(board.join("link/sdk-headers.h")).unwrap();
+    let headers = includes.lines().filter_map(|line| line.strip_prefix("#include "));
+    for name in headers.map(|name| name.trim_matches('"')).chain(["version.h", "lwip/tcp.h"]) {
+        let folder = if name.contains('/') { "third_party/include" } else { "include" };
+        if name != "prototypes.h" {
+            spore.write(&format!("sdk/{folder}/{name}"), "");
+        }
     }
     let types = fs::read_to_string(board.join("stand-in/sdk.h")).unwrap();
     let types = types.replace("#include \"../link/prototypes.h\"", "");
