@@ -113,9 +113,18 @@ impl Process {
 
 impl Drop for Process {
     fn drop(&mut self) {
-        if !matches!(self.child.try_wait(), Ok(None)) {
-            return;
+        if matches!(self.child.try_wait(), Ok(None)) {
+            self.stop();
         }
+        // Also of one that has ended by itself, which is then the likely cause.
+        if thread::panicking() {
+            eprintln!("--- stderr of {}\n{}", self.description, self.stderr());
+        }
+    }
+}
+
+impl Process {
+    fn stop(&mut self) {
         // Asked first, so that it can end children of its own.
         let _ = kill(Pid::from_raw(self.id().cast_signed()), Signal::SIGTERM);
         for _ in 0..300 {
@@ -126,9 +135,6 @@ impl Drop for Process {
         }
         let _ = self.child.kill();
         let _ = self.child.wait();
-        if thread::panicking() {
-            eprintln!("--- stderr of {}\n{}", self.description, self.stderr());
-        }
     }
 }
 
