@@ -80,7 +80,7 @@ impl<S: Stack> Clock<S> {
     }
 
     /// Only a board whose network has named a name server falls back on the pool. So no desktop
-    /// or emulated node ever asks it unbidden.
+    /// or emulated node asks it unless `time.server` says so.
     fn server<'a>(&self, cx: &'a Context<'_>) -> &'a str {
         let has_default = cfg!(target_arch = "xtensa") && self.sockets.name_server().is_some();
         match cx.text(&SERVER) {
